@@ -1,0 +1,14 @@
+//! The one way that users' files come in and go out: any common text encoding reads alike, every fault names its
+//! file, line, cause and remedy, and writes are atomic.
+
+mod atomic;
+mod document;
+mod fault;
+mod folder;
+mod text;
+
+pub use atomic::{AtomicFile, write_atomically};
+pub use document::{Document, Key, nearest};
+pub use fault::Fault;
+pub use folder::{Folder, read_limited};
+pub use text::decode_text;
