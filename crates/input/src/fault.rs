@@ -5,6 +5,8 @@ use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
+use crate::{Document, Key};
+
 /// Longer lines are named but not quoted.
 const LONGEST_QUOTE: usize = 400;
 
@@ -27,6 +29,16 @@ struct Place {
 impl Fault {
     pub fn new(file: impl fmt::Display, cause: impl Into<String>, remedy: impl Into<String>) -> Self {
         Self { file: file.to_string(), cause: cause.into(), remedy: remedy.into(), place: None }
+    }
+
+    /// The file and the cause on one line.
+    pub fn summary(&self) -> String {
+        format!("{}: {}", self.file, self.cause)
+    }
+
+    /// The same fault, told from the place where `document` names the faulty file.
+    pub fn named_in(self, document: &Document, key: &Key) -> Self {
+        document.fault(key, self.summary(), self.remedy)
     }
 
     /// Points the fault at a range of bytes in the file's text.

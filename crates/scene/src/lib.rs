@@ -1,1 +1,21 @@
+//! What is shown: scene files, the models that they name, and the frame state that a simulation hands to a renderer.
+//! Nothing here knows of GPUs or networks.
 
+mod color;
+mod command;
+mod file;
+mod frame;
+pub mod limits;
+pub mod model;
+pub mod polygon;
+mod scene;
+mod scenery;
+
+pub use color::Color;
+pub use command::{Command, Setting};
+pub use file::{
+    AtGoal, Behaviour, Camera, CameraMode, Fire, Goal, Group, Inset, InsetView, Light, Marker, Overlays, Weights,
+};
+pub use frame::{Activity, AgentState, FrameState, InsetState, Label, Lens, Line, Pattern, Pose, heading_vector};
+pub use scene::{Figure, Scene, Target};
+pub use scenery::{Placement, Scenery};

@@ -1,0 +1,57 @@
+//! What an operator or a scene's script can tell the simulation. A command takes effect at the start of a tick.
+
+use std::ops::RangeInclusive;
+
+use serde::{Deserialize, Serialize};
+
+use crate::Target;
+
+/// Groups, fires and agents are named by their index in the scene.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Command {
+    /// Replaces the team's tasks with this one.
+    Send {
+        group: usize,
+        target: Target,
+    },
+    Stop {
+        group: usize,
+    },
+    Resume {
+        group: usize,
+    },
+    /// Lights a fire, and calls back the teams whose tasks name it.
+    Light {
+        fire: usize,
+    },
+    Set {
+        group: usize,
+        setting: Setting,
+        value: f32,
+    },
+    /// The agent stops for good where it is, and its team goes on without it.
+    Disable {
+        agent: usize,
+    },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Setting {
+    Alignment,
+    Cohesion,
+    Avoidance,
+    Goal,
+    SensorRange,
+    Speed,
+}
+
+impl Setting {
+    pub fn range(self) -> RangeInclusive<f32> {
+        match self {
+            Self::Alignment | Self::Cohesion | Self::Avoidance | Self::Goal => 0.0..=1000.0,
+            Self::SensorRange => 0.05..=100.0,
+            Self::Speed => 0.0..=50.0,
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! The frame state: with the scene, all that a node needs to draw a frame. Nothing in it depends on the slice.
+
+use glam::{Affine3A, Quat, Vec2, Vec3};
+use serde::{Deserialize, Serialize};
+
+use crate::Color;
+
+/// The way that something faces on the ground, as `[x, z]`. Heading 0 is −Z, and positive turns right.
+pub fn heading_vector(heading: f32) -> Vec2 {
+    let turned = Vec2::from_angle(heading);
+    Vec2::new(turned.y, -turned.x)
+}
+
+/// A place and a direction, in radians. There is no roll, so the horizon stays level.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub struct Pose {
+    pub position: Vec3,
+    pub yaw: f32,
+    pub pitch: f32,
+}
+
+impl Pose {
+    pub fn world_from_local(&self) -> Affine3A {
+        Affine3A::from_rotation_translation(
+            Quat::from_rotation_y(-self.yaw) * Quat::from_rotation_x(self.pitch),
+            self.position,
+        )
+    }
+}
+
+/// A test picture on the screen's surface, in place of the scene.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Pattern {
+    White,
+    Grey,
+    Grid,
+    Bars,
+    Identify,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub enum Activity {
+    #[default]
+    Moving,
+    /// Spraying the fire at this index.
+    Dousing(u16),
+    Disabled,
+    /// Not in the world.
+    Absent,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub struct AgentState {
+    pub position: Vec3,
+    /// Radians.
+    pub heading: f32,
+    pub group: u16,
+    /// Metres so far, which set the phase of its gait.
+    pub travelled: f32,
+    /// From 0 at rest to 255 in full stride.
+    pub pace: u8,
+    pub activity: Activity,
+}
+
+/// A stroke of an overlay, in the world.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Line {
+    pub from: Vec3,
+    pub to: Vec3,
+    pub color: Color,
+    pub opacity: u8,
+    /// Millimetres.
+    pub width: u8,
+}
+
+/// Text that stands above a point of the world and faces the eye.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Label {
+    pub position: Vec3,
+    pub text: String,
+    pub color: Color,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Lens {
+    /// Radians from side to side.
+    Perspective(f32),
+    /// Parallel, and showing at least this many metres across and up.
+    Plan(Vec2),
+}
+
+/// A second view, laid on the screen's surface.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct InsetState {
+    /// Its top left and bottom right, as fractions of the unrolled screen.
+    pub area: [Vec2; 2],
+    pub pose: Pose,
+    pub lens: Lens,
+    pub title: String,
+    /// The agent that it looks out of, which is not drawn.
+    pub inside: Option<u32>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct FrameState {
+    /// Simulated seconds. Flames, smoke and clips depend on nothing else.
+    pub time: f64,
+    /// The room in the world.
+    pub camera: Pose,
+    /// The agent that the main view looks out of, which is not drawn.
+    pub inside: Option<u32>,
+    /// Pixels per radian on the screen. All nodes choose detail and the width of lines by this one figure.
+    pub detail: f32,
+    pub pattern: Option<Pattern>,
+    pub stamp: bool,
+    pub team_colors: bool,
+    pub agents: Vec<AgentState>,
+    /// The strength of each of the scene's fires, from 1 down to 0.
+    pub fires: Vec<f32>,
+    pub lines: Vec<Line>,
+    pub labels: Vec<Label>,
+    pub insets: Vec<InsetState>,
+}

@@ -1,0 +1,31 @@
+//! Limits of a scene and its models. Each is well above real use.
+
+/// Metres from the world's origin. Single precision still resolves a millimetre here.
+pub const REACH: f32 = 5000.0;
+/// Ten times the largest crowd that holds a display's frame rate.
+pub const AGENTS: usize = 1_000_000;
+pub const GROUPS: usize = 1024;
+/// Walls, props after repeating, goals and events, of each.
+pub const ITEMS: usize = 100_000;
+/// Corners of one wall, all pairs of whose edges are checked for crossing.
+pub const CORNERS: usize = 4096;
+pub const FIRES: usize = 256;
+pub const MARKERS: usize = 4096;
+pub const INSETS: usize = 8;
+/// Characters in the name of a group, goal or fire.
+pub const NAME: usize = 100;
+/// Seconds of simulated time: eleven days.
+pub const TIME: f64 = 1e6;
+
+/// Bytes in a model, buffer or texture file.
+pub const MODEL_FILE: u64 = 512 << 20;
+/// Triangles in one model with its nodes placed, and vertices in one glTF accessor.
+pub const TRIANGLES: usize = 4_000_000;
+/// Pixels along a texture's side. Above 4,096 it is scaled down.
+pub const TEXTURE_SIDE: u32 = 16_384;
+/// Pixels in all of one model's textures, after scaling.
+pub const TEXELS: u64 = 256 << 20;
+/// Moving joints and nodes in one model.
+pub const JOINTS: usize = 1024;
+/// Animation clips in one model.
+pub const CLIPS: usize = 256;

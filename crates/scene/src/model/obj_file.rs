@@ -1,0 +1,113 @@
+//! Wavefront OBJ with its materials. Such files wind their faces either way, so both sides are drawn.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+
+use glam::{Vec2, Vec3};
+use input::decode_text;
+
+use super::{Beside, Mesh, Part, Shading, Texture, Vertex, pack, pack_emission, pack_light, pack_normal};
+
+/// Larger faces are taken to be convex.
+const LARGEST_CONCAVE_FACE: usize = 10_000;
+
+/// Joins continued lines, and names the nameless material that some exporters write.
+fn tidy(bytes: &[u8]) -> String {
+    let named = |line| [line, if matches!(str::trim(line), "usemtl" | "newmtl") { " -\n" } else { "\n" }];
+    decode_text(bytes).replace("\\\n", " ").lines().flat_map(named).collect()
+}
+
+pub(super) fn read(bytes: &[u8], beside: &mut Beside<'_>, warnings: &mut Vec<String>) -> Result<Mesh, String> {
+    let text = tidy(bytes);
+    let options =
+        tobj::LoadOptions { single_index: true, ignore_points: true, ignore_lines: true, ..Default::default() };
+    let shared = RefCell::new((beside, warnings));
+    let library = |path: &std::path::Path| {
+        let (beside, warnings) = &mut *shared.borrow_mut();
+        let parse = |bytes: std::sync::Arc<[u8]>| {
+            tobj::load_mtl_buf(&mut tidy(&bytes).as_bytes()).map_err(|error| error.to_string())
+        };
+        let materials = beside(&path.to_string_lossy()).and_then(parse);
+        Ok(materials
+            .inspect_err(|cause| warnings.push(format!("materials `{}` are left out: {cause}", path.display())))
+            .unwrap_or_default())
+    };
+    let (models, materials) =
+        tobj::load_obj_buf(&mut text.as_bytes(), &options, library).map_err(|error| locate(&text, error))?;
+    let (materials, (beside, warnings)) = (materials.unwrap_or_default(), shared.into_inner());
+
+    let (mut mesh, mut textures, mut texels) = (Mesh::default(), HashMap::new(), 0);
+    for tobj::Model { mesh: source, .. } in &models {
+        let material = source.material_id.and_then(|id| materials.get(id)).cloned().unwrap_or_default();
+        let texture = material.diffuse_texture.as_deref().and_then(|statement| {
+            // Options such as `-s 1 1 1` come before the name.
+            let name = if statement.starts_with('-') { statement.rsplit(' ').next()? } else { statement };
+            let load = || {
+                let texture = beside(name).and_then(|bytes| Texture::decode(&bytes, true, &mut texels));
+                texture.inspect_err(|cause| warnings.push(format!("texture `{name}` is left out: {cause}"))).ok()
+            };
+            textures.entry(name.to_owned()).or_insert_with(load).clone()
+        });
+        let triple = |values: &[f32], at: usize| values.get(3 * at..3 * at + 3).map(Vec3::from_slice);
+        let count = source.positions.len() / 3;
+        let diffuse = if texture.is_some() { Vec3::ONE } else { material.diffuse.map_or(Vec3::splat(0.6), Vec3::from) };
+        let roughness = material.shininess.map_or(0.9, |exponent| (2.0 / (exponent.max(0.0) + 2.0)).powf(0.25));
+        let vertex = |at: usize| Vertex {
+            position: triple(&source.positions, at).unwrap_or_default(),
+            uv: source.texcoords.get(2 * at..2 * at + 2).map_or(Vec2::ZERO, |uv| Vec2::new(uv[0], 1.0 - uv[1])),
+            normal: pack_normal(triple(&source.normals, at).unwrap_or_default()),
+            color: pack_light(triple(&source.vertex_color, at).map_or(diffuse, |color| color * color), 1.0),
+            finish: pack([0.0, roughness, 0.0, 0.5]),
+            emission: pack_emission(material.emissive.map_or(Vec3::ZERO, Vec3::from)),
+            ..Vertex::default()
+        };
+        let vertices: Vec<_> = (0..count).map(vertex).collect();
+        let shading = texture.map_or(Shading::Plain, |texture| Shading::Textured([Some(texture), None, None]));
+        let part = Part { indices: triangulate(source, &vertices), shading, two_sided: true };
+        mesh.add(&vertices, source.normals.len() == 3 * count, part)?;
+    }
+    Ok(mesh)
+}
+
+fn triangulate(source: &tobj::Mesh, vertices: &[Vertex]) -> Vec<u32> {
+    if source.face_arities.is_empty() {
+        return source.indices.clone();
+    }
+    let (mut indices, mut rest, mut cutter, mut cut) =
+        (Vec::new(), &source.indices[..], earcut::Earcut::new(), Vec::<u32>::new());
+    for &arity in &source.face_arities {
+        let Some((face, later)) = rest.split_at_checked(arity as usize) else { break };
+        rest = later;
+        let corners: Vec<_> = face
+            .iter()
+            .map(|&index| vertices.get(index as usize).map_or(Vec3::ZERO, |vertex| vertex.position))
+            .collect();
+        let normal: Vec3 = corners.windows(2).map(|pair| (pair[0] - corners[0]).cross(pair[1] - corners[0])).sum();
+        match normal.try_normalize().filter(|_| (4..=LARGEST_CONCAVE_FACE).contains(&face.len())) {
+            Some(normal) => {
+                let (across, up) = normal.any_orthonormal_pair();
+                cutter.earcut(
+                    corners.iter().map(|corner| [across, up].map(|axis| f64::from(corner.dot(axis)))),
+                    &[],
+                    &mut cut,
+                );
+                for triangle in cut.as_chunks::<3>().0 {
+                    let [a, b, c] = triangle.map(|at| at as usize);
+                    let turned = (corners[b] - corners[a]).cross(corners[c] - corners[a]).dot(normal) < 0.0;
+                    indices.extend(if turned { [a, c, b] } else { [a, b, c] }.map(|at| face[at]));
+                }
+            }
+            None => indices.extend(face.windows(2).skip(1).flat_map(|pair| [face[0], pair[0], pair[1]])),
+        }
+    }
+    indices
+}
+
+/// The parser names no line, so the first one that it refuses is found by halving.
+fn locate(text: &str, error: tobj::LoadError) -> String {
+    let ends: Vec<_> = text.match_indices('\n').map(|(at, _)| at).chain([text.len()]).collect();
+    let sound = |&end: &usize| {
+        tobj::load_obj_buf(&mut &text.as_bytes()[..end], &Default::default(), |_| Ok(Default::default())).is_ok()
+    };
+    format!("line {}: {error}", (ends.partition_point(sound) + 1).min(ends.len()))
+}

@@ -1,0 +1,122 @@
+//! A scene as things to draw: models with their levels of detail, and where the fixed ones stand.
+
+use std::sync::Arc;
+
+use glam::{Affine3A, Quat, Vec2, Vec3, Vec3Swizzles};
+
+use crate::model::{self, Mesh, Model, Paint, Sculpt, Shading};
+use crate::{Color, Scene, polygon};
+
+const FLOOR: Color = Color::hex(0x9a9c9e);
+const WALL: Color = Color::hex(0xd9d3c7);
+const MEADOW: Color = Color::hex(0x66784f);
+/// Metres from the world's bounds to the edge of the land round it, which haze has long swallowed.
+const HORIZON: f32 = 4000.0;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Placement {
+    pub model: usize,
+    pub world_from_model: Affine3A,
+    /// For the parts of the model that take a tint.
+    pub color: Color,
+    /// Played from the frame's time.
+    pub clip: Option<usize>,
+}
+
+#[derive(Debug)]
+pub struct Scenery {
+    /// These begin with the scene's meshes, so a [`Figure`](crate::Figure)'s index holds here too.
+    pub models: Vec<Model>,
+    pub placements: Vec<Placement>,
+    /// The box round all that casts a shadow.
+    pub bounds: [Vec3; 2],
+    /// The height of the ground at each fire.
+    pub hearths: Vec<f32>,
+}
+
+impl Scenery {
+    pub fn new(scene: &Scene) -> Self {
+        let [low, high] = scene.extent();
+        let mut scenery = Self {
+            models: scene.meshes.iter().map(|mesh| Model::with_levels(mesh)).collect(),
+            placements: scene.props.clone(),
+            bounds: [low.extend(0.0).xzy(), high.extend(2.0).xzy()],
+            hearths: scene.fires.iter().map(|fire| scene.floor_height(fire.position)).collect(),
+        };
+        let mut walls = Sculpt::default();
+        for wall in &scene.walls {
+            let color = wall.color.unwrap_or(WALL);
+            let skirting = (0.08 * wall.height).min(0.16);
+            walls.paint(Paint::matte(color).darker(0.3)).prism(&wall.polygon, 0.0, skirting, false);
+            walls.paint(Paint::matte(color)).prism(&wall.polygon, skirting, wall.height, true);
+        }
+        for goal in &scene.goals {
+            let (centre, rim) = (goal.position.extend(scene.floor_height(goal.position) + 0.01).xzy(), goal.radius);
+            let band = [Vec2::new(rim, 0.0), Vec2::new(rim - (0.2 * rim).min(0.12), 0.0)];
+            walls.paint(Paint::glowing(Color::hex(0x2fd08a), 0.5)).lathe(centre, Quat::IDENTITY, &band, 48);
+        }
+        for mesh in [Arc::new(walls.finish())].iter().chain(&scene.terrain) {
+            mesh.pieces().iter().for_each(|piece| scenery.fix(piece));
+        }
+        if !scene.fires.is_empty() {
+            let model = scenery.models.len();
+            scenery.models.push(Model::with_levels(&model::hearth()));
+            scenery.placements.extend(scene.fires.iter().zip(&scenery.hearths).map(|(fire, &height)| {
+                let (size, position) = (Vec3::splat(fire.radius), fire.position.extend(height).xzy());
+                let world_from_model = Affine3A::from_scale_rotation_translation(size, Quat::IDENTITY, position);
+                Placement { model, world_from_model, color: Color::WHITE, clip: None }
+            }));
+        }
+        for placement in &scenery.placements {
+            let [low, high] = scenery.models[placement.model].bounds;
+            for corner in 0..8 {
+                let corner = Vec3::select(glam::BVec3::new(corner & 1 > 0, corner & 2 > 0, corner & 4 > 0), low, high);
+                let corner = placement.world_from_model.transform_point3(corner);
+                scenery.bounds = [scenery.bounds[0].min(corner), scenery.bounds[1].max(corner)];
+            }
+        }
+        if let Some(bounds) = scene.bounds.filter(|_| scene.terrain.is_none()) {
+            scenery.fix(&floor(scene, bounds));
+        }
+        scenery
+    }
+
+    fn fix(&mut self, mesh: &Mesh) {
+        let (model, world_from_model) = (self.models.len(), Affine3A::IDENTITY);
+        self.placements.push(Placement { model, world_from_model, color: Color::WHITE, clip: None });
+        self.models.push(Model::whole(mesh));
+    }
+}
+
+/// The tiled floor, and under a sky the land round it.
+fn floor(scene: &Scene, [low, high]: [Vec2; 2]) -> Mesh {
+    let mut sculpt = Sculpt::default();
+    let on_ground = |at: Vec2| at.extend(0.0).xzy();
+    let mut ring = |inner: f32, outer: f32, paint: Paint| {
+        let [inner, outer] = [inner, outer].map(|margin| polygon::rectangle([low - margin, high + margin]));
+        for ([a, b], [c, d]) in polygon::edges(&inner).zip(polygon::edges(&outer)) {
+            sculpt.paint(paint).face(&[a, b, d, c].map(on_ground));
+        }
+    };
+    if scene.background.is_none() {
+        ring(0.0, 0.3, Paint::matte(WALL));
+        ring(0.3, 60.0, Paint::matte(MEADOW));
+        ring(60.0, HORIZON, Paint::matte(MEADOW));
+    }
+    let corners: Vec<_> = polygon::rectangle([low, high]).into_iter().rev().map(on_ground).collect();
+    sculpt.shading(Shading::Tiled).paint(Paint::satin(scene.floor_color.unwrap_or(FLOOR))).face(&corners);
+    let mut mesh = sculpt.finish();
+    mesh.casts_shadow = false;
+    mesh
+}
+
+impl Scene {
+    /// The height of the lowest level surface at a ground position: 0 unless the world is a mesh.
+    pub fn floor_height(&self, at: Vec2) -> f32 {
+        let surfaces = self.terrain.iter().flat_map(|mesh| mesh.surfaces_at(at));
+        surfaces
+            .filter(|(_, up)| up.abs() > 0.7)
+            .min_by(|a, b| (a.1 < 0.0, a.0).partial_cmp(&(b.1 < 0.0, b.0)).unwrap_or(std::cmp::Ordering::Equal))
+            .map_or(0.0, |(height, _)| height)
+    }
+}
