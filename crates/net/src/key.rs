@@ -11,9 +11,9 @@ use input::{Fault, decode_text, read_limited};
 use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, DnType, ExtendedKeyUsagePurpose, IsCa, KeyPair};
 use rustls::RootCertStore;
 use rustls::client::WantsClientCert;
-use rustls::version::TLS13;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer, PrivatePkcs8KeyDer};
 use rustls::server::WebPkiClientVerifier;
+use rustls::version::TLS13;
 
 const HEADING: &str = "cyclorama-key";
 const FORMAT: &str = "1";
@@ -25,12 +25,17 @@ const PKCS8_PREFIX: [u8; 16] = [0x30, 0x2e, 2, 1, 0, 0x30, 5, 6, 3, 0x2b, 0x65, 
 type Failure = Box<dyn std::error::Error + Send + Sync>;
 type Identity = (Arc<RootCertStore>, Vec<CertificateDer<'static>>, PrivateKeyDer<'static>);
 
+#[expect(deprecated, reason = "ring lacks post-quantum key exchange, but builds with no more than a C compiler")]
 fn provider() -> Arc<rustls::crypto::CryptoProvider> {
     Arc::new(rustls::crypto::ring::default_provider())
 }
 
-fn trusting(roots: Arc<RootCertStore>) -> Result<rustls::ConfigBuilder<rustls::ClientConfig, WantsClientCert>, Failure> {
-    Ok(rustls::ClientConfig::builder_with_provider(provider()).with_protocol_versions(&[&TLS13])?.with_root_certificates(roots))
+fn trusting(
+    roots: Arc<RootCertStore>,
+) -> Result<rustls::ConfigBuilder<rustls::ClientConfig, WantsClientCert>, Failure> {
+    Ok(rustls::ClientConfig::builder_with_provider(provider())
+        .with_protocol_versions(&[&TLS13])?
+        .with_root_certificates(roots))
 }
 
 #[derive(Clone)]

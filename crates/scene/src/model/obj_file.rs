@@ -11,10 +11,20 @@ use super::{Beside, Mesh, Part, Shading, Texture, Vertex, pack, pack_emission, p
 /// Larger faces are taken to be convex.
 const LARGEST_CONCAVE_FACE: usize = 10_000;
 
-/// Joins continued lines, and names the nameless material that some exporters write.
+/// Joins continued lines, names the nameless material that some exporters write, and spells out a grey that is given
+/// as one number.
 fn tidy(bytes: &[u8]) -> String {
-    let named = |line| [line, if matches!(str::trim(line), "usemtl" | "newmtl") { " -\n" } else { "\n" }];
-    decode_text(bytes).replace("\\\n", " ").lines().flat_map(named).collect()
+    let whole = |line: &str| {
+        let mut words = line.split_whitespace();
+        match [(); 4].map(|()| words.next()) {
+            [Some(word @ ("usemtl" | "newmtl")), None, ..] => format!("{word} -\n"),
+            [Some(word @ ("Ka" | "Kd" | "Ks" | "Ke")), grey, _, None] => {
+                format!("{word}{}\n", format!(" {}", grey.unwrap_or("0")).repeat(3))
+            }
+            _ => format!("{line}\n"),
+        }
+    };
+    decode_text(bytes).replace("\\\n", " ").lines().map(whole).collect()
 }
 
 pub(super) fn read(bytes: &[u8], beside: &mut Beside<'_>, warnings: &mut Vec<String>) -> Result<Mesh, String> {

@@ -1,0 +1,40 @@
+//! The blackboard: each team's tasks and settings, which all its members read and commands change.
+
+use scene::{Scene, Setting, Target, Weights};
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Team {
+    pub tasks: Vec<Target>,
+    pub stopped: bool,
+    pub weights: Weights,
+    pub sensor_range: f32,
+    pub speed: f32,
+    /// How many of its members have tasks left.
+    pub at_work: u32,
+}
+
+impl Team {
+    pub fn all(scene: &Scene) -> Vec<Self> {
+        let team = |(group, tasks): (&scene::Group, &Vec<Target>)| Self {
+            tasks: tasks.clone(),
+            stopped: false,
+            weights: group.weights,
+            sensor_range: group.sensor_range,
+            speed: group.speed,
+            at_work: group.count as u32,
+        };
+        scene.groups.iter().zip(&scene.tasks).map(team).collect()
+    }
+
+    pub fn setting(&mut self, setting: Setting) -> &mut f32 {
+        match setting {
+            Setting::Alignment => &mut self.weights.alignment,
+            Setting::Cohesion => &mut self.weights.cohesion,
+            Setting::Avoidance => &mut self.weights.avoidance,
+            Setting::Goal => &mut self.weights.goal,
+            Setting::SensorRange => &mut self.sensor_range,
+            Setting::Speed => &mut self.speed,
+        }
+    }
+}

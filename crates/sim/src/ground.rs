@@ -1,0 +1,121 @@
+//! All that stands still, as edges on the ground: the bounds, walls, props, fires and the walls of a mesh.
+
+use std::f32::consts::{PI, TAU};
+
+use glam::{Vec2, Vec3, Vec3Swizzles};
+use scene::{Scene, polygon};
+
+use crate::grid::Grid;
+
+/// What lies between these heights above a mesh's floor is in an agent's way.
+const BAND: [f32; 2] = [0.12, 0.75];
+const FIRE_SIDES: u32 = 16;
+/// Edges are filed under points along them, at most about this many in all.
+const POSTS: f32 = 2e6;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Solid {
+    Bounds,
+    Wall,
+    Fire(u16),
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Edge {
+    pub ends: [Vec2; 2],
+    pub solid: Solid,
+}
+
+impl Edge {
+    pub fn nearest(&self, point: Vec2) -> Vec2 {
+        polygon::nearest_on_edge(self.ends, point)
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Ground {
+    pub edges: Vec<Edge>,
+    /// The height at which agents move.
+    pub level: f32,
+    grid: Grid,
+    spacing: f32,
+}
+
+impl Ground {
+    pub fn new(scene: &Scene) -> Self {
+        let mut edges = Vec::new();
+        let mut outline =
+            |corners: &[Vec2], solid| edges.extend(polygon::edges(corners).map(|ends| Edge { ends, solid }));
+        scene.bounds.iter().for_each(|&bounds| outline(&polygon::rectangle(bounds), Solid::Bounds));
+        scene.obstacles.iter().for_each(|corners| outline(corners, Solid::Wall));
+        for (at, fire) in (0..).zip(&scene.fires) {
+            let reach = fire.radius / libm::cosf(PI / FIRE_SIDES as f32);
+            let corner = |side| fire.position + Vec2::from_angle(TAU * side as f32 / FIRE_SIDES as f32) * reach;
+            outline(&(0..FIRE_SIDES).map(corner).collect::<Vec<_>>(), Solid::Fire(at));
+        }
+        let level =
+            scene.groups.first().map_or(0.0, |group| scene.floor_height(group.start[0].midpoint(group.start[1])));
+        for triangle in scene.terrain.iter().flat_map(|mesh| mesh.triangles()) {
+            let slice = clip(&clip(&triangle, level + BAND[0], 1.0), level + BAND[1], -1.0);
+            outline(&slice.iter().map(|corner| corner.xz()).collect::<Vec<_>>(), Solid::Wall);
+        }
+
+        let length = |edge: &Edge| edge.ends[0].distance(edge.ends[1]);
+        let spacing = (edges.iter().map(length).sum::<f32>() / POSTS).max(2.0);
+        let posts = (0..).zip(&edges).flat_map(|(index, edge)| {
+            let count = (length(edge) / spacing).ceil().max(1.0);
+            (0..count as u32).map(move |post| (index, edge.ends[0].lerp(edge.ends[1], (post as f32 + 0.5) / count)))
+        });
+        let mut grid = Grid::default();
+        grid.fill(spacing, posts);
+        Self { edges, level, grid, spacing }
+    }
+
+    /// Lists the edges within `reach` of `centre`.
+    pub fn near(&self, centre: Vec2, reach: f32, found: &mut Vec<u32>) {
+        found.clear();
+        self.grid.visit(centre, reach + self.spacing / 2.0, |index| found.push(index));
+        found.sort_unstable();
+        found.dedup();
+        found.retain(|&index| self.edges[index as usize].nearest(centre).distance_squared(centre) <= reach * reach);
+    }
+
+    /// Whether a disc can move straight from `from` to `to` without touching anything but `ignored`.
+    pub fn is_clear(&self, [from, to]: [Vec2; 2], radius: f32, ignored: Option<Solid>, scratch: &mut Vec<u32>) -> bool {
+        self.near(from.midpoint(to), from.distance(to) / 2.0 + radius, scratch);
+        scratch.iter().map(|&index| &self.edges[index as usize]).filter(|edge| Some(edge.solid) != ignored).all(
+            |edge| {
+                let gaps = [from, to].map(|end| edge.nearest(end).distance(end));
+                let tips = edge.ends.map(|tip| polygon::nearest_on_edge([from, to], tip).distance(tip));
+                !polygon::cross(edge.ends, [from, to]) && gaps.iter().chain(&tips).all(|&gap| gap >= radius)
+            },
+        )
+    }
+
+    /// Whether a point is on the floor, rather than inside something or beyond the world.
+    pub fn is_floor(&self, scene: &Scene, point: Vec2) -> bool {
+        let on_mesh = |mesh: &std::sync::Arc<scene::model::Mesh>| {
+            let surfaces: Vec<_> = mesh.surfaces_at(point).map(|(height, up)| (height - self.level, up)).collect();
+            // From inside a solid, the first thing overhead is the back of its top.
+            let overhead = surfaces.iter().filter(|surface| surface.0 > BAND[0]).min_by(|a, b| a.0.total_cmp(&b.0));
+            surfaces.iter().any(|surface| surface.0.abs() <= BAND[0])
+                && overhead.is_none_or(|&(height, up)| up < 0.0 && height > BAND[1])
+        };
+        scene.bounds.is_none_or(|[low, high]| point.clamp(low, high) == point)
+            && scene.fires.iter().all(|fire| fire.position.distance(point) > fire.radius)
+            && !scene.obstacles.iter().any(|outline| polygon::contains(outline, point))
+            && scene.terrain.as_ref().is_none_or(on_mesh)
+    }
+}
+
+/// The part of a convex polygon above a height, or with a `sign` of −1 below it.
+fn clip(corners: &[Vec3], height: f32, sign: f32) -> Vec<Vec3> {
+    let mut kept = Vec::new();
+    for (at, &from) in corners.iter().enumerate() {
+        let to = corners[(at + 1) % corners.len()];
+        let [a, b] = [from, to].map(|corner| (corner.y - height) * sign);
+        kept.extend((a >= 0.0).then_some(from));
+        kept.extend((a * b < 0.0).then(|| from.lerp(to, a / (a - b))));
+    }
+    kept
+}

@@ -1,0 +1,223 @@
+//! One run of a scene: its state, its tick and its commands.
+
+use std::sync::Arc;
+
+use input::Fault;
+use lock::codec;
+use rand::SeedableRng;
+use rand_pcg::Pcg32;
+use rayon::prelude::*;
+use scene::{Command, Scene, Target};
+use serde::{Deserialize, Serialize};
+
+use crate::blackboard::Team;
+use crate::body::{Body, Status};
+use crate::grid::Grid;
+use crate::ground::Ground;
+use crate::robot::{Nearby, Robot, World};
+use crate::{fire, spawn};
+
+/// Agents that one thread takes at a time. Fewer are not worth waking a second.
+const BATCH: usize = 256;
+
+/// All that changes, and so all that a checkpoint holds.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct State {
+    seed: u64,
+    ticks: u64,
+    /// How many of the script's commands have been applied.
+    scripted: usize,
+    pub bodies: Vec<Body>,
+    pub robots: Vec<Robot>,
+    pub teams: Vec<Team>,
+    pub fires: Vec<f32>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Simulation {
+    pub(crate) scene: Arc<Scene>,
+    pub(crate) ground: Arc<Ground>,
+    pub(crate) state: State,
+    grid: Grid,
+    moved: Vec<Body>,
+}
+
+impl Simulation {
+    pub fn new(scene: Arc<Scene>, seed: u64) -> Result<Self, Fault> {
+        let ground = Arc::new(Ground::new(&scene));
+        let mut rng = Pcg32::seed_from_u64(seed);
+        let bodies = spawn::spawn(&scene, &ground, &mut rng)?;
+        let robots = bodies.iter().map(|_| Robot::new(Pcg32::from_rng(&mut rng))).collect();
+        let fires = scene.fires.iter().map(|fire| f32::from(u8::from(fire.lit))).collect();
+        let state = State { seed, ticks: 0, scripted: 0, bodies, robots, teams: Team::all(&scene), fires };
+        let mut simulation = Self { scene, ground, state, grid: Grid::default(), moved: Vec::new() };
+        simulation.take_stock();
+        Ok(simulation)
+    }
+
+    pub fn scene(&self) -> &Arc<Scene> {
+        &self.scene
+    }
+
+    pub fn seed(&self) -> u64 {
+        self.state.seed
+    }
+
+    pub fn ticks(&self) -> u64 {
+        self.state.ticks
+    }
+
+    /// Simulated seconds, rounded to a nanosecond so that 824 ticks of 0.05 are 41.2.
+    pub fn time(&self) -> f64 {
+        (self.state.ticks as f64 * self.scene.step * 1e9).round() / 1e9
+    }
+
+    /// How many agents have taken part.
+    pub fn agents(&self) -> usize {
+        self.state.bodies.len()
+    }
+
+    /// Whether the script has run, every fire that a team names is out, and every agent with goals has arrived.
+    /// Agents that have no goals at all never finish: they roam.
+    pub fn is_finished(&self) -> bool {
+        let State { teams, fires, scripted, bodies, .. } = &self.state;
+        let burns = |task: &Target| matches!(*task, Target::Fire(at) if fires[at] > 0.0);
+        let done = |team: &Team| team.tasks.is_empty() || (team.at_work == 0 && !team.tasks.iter().any(burns));
+        let has_purpose = bodies.is_empty() || teams.iter().any(|team| !team.tasks.is_empty());
+        *scripted == self.scene.script.len() && has_purpose && teams.iter().all(done)
+    }
+
+    pub fn tick(&mut self) {
+        while let Some(&(_, command)) =
+            self.scene.script.get(self.state.scripted).filter(|(time, _)| *time <= self.time())
+        {
+            self.apply(command);
+            self.state.scripted += 1;
+        }
+        let (mut robots, mut moved) = (std::mem::take(&mut self.state.robots), std::mem::take(&mut self.moved));
+        let world = self.world();
+        moved.clone_from(&self.state.bodies);
+        let decide = |(batch, (robots, moved)): (usize, (&mut [Robot], &mut [Body]))| {
+            let mut nearby = Nearby::default();
+            for (at, (robot, body)) in robots.iter_mut().zip(moved).enumerate() {
+                *body = robot.decide(batch * BATCH + at, &world, &mut nearby);
+            }
+        };
+        if robots.len() > BATCH {
+            robots.par_chunks_mut(BATCH).zip(moved.par_chunks_mut(BATCH)).enumerate().for_each(decide);
+        } else {
+            decide((0, (&mut robots, &mut moved)));
+        }
+        self.state.robots = robots;
+        self.moved = std::mem::replace(&mut self.state.bodies, moved);
+        fire::douse(&self.scene, &self.state.bodies, &mut self.state.fires);
+        self.state.ticks += 1;
+        self.take_stock();
+    }
+
+    /// Takes effect in the next tick. A command that names something which the scene lacks does nothing.
+    pub fn apply(&mut self, command: Command) {
+        let State { teams, robots, bodies, fires, .. } = &mut self.state;
+        let mut recall = |group: usize, task: usize| {
+            let members = robots
+                .iter_mut()
+                .zip(bodies.iter_mut())
+                .filter(|(robot, body)| usize::from(body.group) == group && robot.progress >= task);
+            for (robot, body) in members {
+                robot.take_up(task);
+                body.status = if body.status == Status::Done { Status::Busy } else { body.status };
+            }
+        };
+        match command {
+            Command::Send { target: Target::Goal(at), .. } if at >= self.scene.goals.len() => {}
+            Command::Send { target: Target::Fire(at), .. } | Command::Light { fire: at } if at >= fires.len() => {}
+            Command::Send { group, .. }
+            | Command::Stop { group }
+            | Command::Resume { group }
+            | Command::Set { group, .. }
+                if group >= teams.len() => {}
+            Command::Send { group, target } => {
+                (teams[group].tasks, teams[group].stopped) = (vec![target], false);
+                recall(group, 0);
+            }
+            Command::Stop { group } => teams[group].stopped = true,
+            Command::Resume { group } => teams[group].stopped = false,
+            Command::Light { fire } => {
+                fires[fire] = 1.0;
+                for (group, team) in teams.iter().enumerate() {
+                    team.tasks
+                        .iter()
+                        .position(|&task| task == Target::Fire(fire))
+                        .into_iter()
+                        .for_each(|task| recall(group, task));
+                }
+            }
+            Command::Set { group, setting, value } => {
+                *teams[group].setting(setting) = value.max(*setting.range().start()).min(*setting.range().end())
+            }
+            Command::Disable { agent } => bodies
+                .get_mut(agent)
+                .filter(|body| body.status != Status::Gone)
+                .into_iter()
+                .for_each(|body| body.status = Status::Disabled),
+        }
+        self.count_workers();
+    }
+
+    pub(crate) fn world(&self) -> World<'_> {
+        let State { bodies, teams, fires, .. } = &self.state;
+        World {
+            scene: &self.scene,
+            ground: &self.ground,
+            grid: &self.grid,
+            bodies,
+            teams,
+            fires,
+            largest: self.scene.groups.iter().map(|group| group.radius).fold(0.0, f32::max),
+            longest_move: teams.iter().map(|team| team.speed).fold(0.0, f32::max) * self.scene.step as f32,
+        }
+    }
+
+    fn count_workers(&mut self) {
+        let State { bodies, teams, .. } = &mut self.state;
+        teams.iter_mut().for_each(|team| team.at_work = 0);
+        bodies.iter().filter(|body| body.is_at_work()).for_each(|body| teams[usize::from(body.group)].at_work += 1);
+    }
+
+    fn take_stock(&mut self) {
+        self.count_workers();
+        let cell =
+            self.state.teams.iter().map(|team| 0.6 * team.sensor_range).fold(self.world().largest * 2.0, f32::max);
+        let present = (0..).zip(&self.state.bodies).filter(|(_, body)| body.status != Status::Gone);
+        self.grid.fill(cell.max(0.1), present.map(|(id, body)| (id, body.position)));
+    }
+
+    /// The whole state, from which [`restore`](Self::restore) goes on exactly as this run would.
+    pub fn save(&self) -> Vec<u8> {
+        codec::encode(&self.state)
+    }
+
+    /// Takes over a state that a run of the same scene saved.
+    pub fn restore(&mut self, saved: &[u8]) -> Result<(), String> {
+        let state: State = codec::decode(saved).map_err(|error| error.to_string())?;
+        let shape = |state: &State| {
+            (
+                state.bodies.iter().map(|body| body.group).collect::<Vec<_>>(),
+                state.robots.len(),
+                state.teams.len(),
+                state.fires.len(),
+            )
+        };
+        if shape(&state) != shape(&self.state) {
+            return Err("it is of another scene".to_owned());
+        }
+        self.state = state;
+        self.take_stock();
+        Ok(())
+    }
+
+    /// Equal for equal states, on any machine.
+    pub fn hash(&self) -> String {
+        blake3::hash(&self.save()).to_hex()[..32].to_owned()
+    }
+}
