@@ -1,1 +1,49 @@
-fn main() {}
+//! The command line, and the wiring of master and nodes.
+
+mod check;
+mod cli;
+mod demo;
+mod doctor;
+mod experiment;
+mod failure;
+mod keygen;
+mod manual;
+mod master;
+mod node;
+mod picture;
+mod print;
+mod signal;
+mod simulate;
+mod sources;
+mod still;
+mod wire;
+
+use std::io::IsTerminal;
+use std::process::ExitCode;
+
+use clap::Parser;
+use cli::Command;
+use tracing::Level;
+use tracing_subscriber::prelude::*;
+
+fn main() -> ExitCode {
+    let cli = cli::Cli::parse();
+    let (ours, others) = if cli.verbose { (Level::DEBUG, Level::WARN) } else { (Level::INFO, Level::ERROR) };
+    let log = tracing_subscriber::fmt::layer().with_writer(std::io::stderr).with_ansi(std::io::stderr().is_terminal());
+    let filter = tracing_subscriber::filter::Targets::new().with_target("cyclorama", ours).with_default(others);
+    tracing_subscriber::registry().with(log.with_target(false).log_internal_errors(false)).with(filter).init();
+
+    let outcome = signal::listen().and_then(|()| match cli.command {
+        Command::Demo(options) => demo::run(&options),
+        Command::Master(options) => master::run(&options),
+        Command::Node(options) => node::run(&options),
+        Command::Keygen(options) => keygen::run(&options),
+        Command::Check(options) => check::run(&options),
+        Command::Render(options) => still::run(&options),
+        Command::Sim(options) => simulate::run(&options),
+        Command::Experiment(options) => experiment::run(&options),
+        Command::Doctor(options) => doctor::run(&options),
+        Command::Manual(options) => manual::run(&options),
+    });
+    outcome.map_or_else(|error| failure::report(&error), |()| ExitCode::SUCCESS)
+}

@@ -182,13 +182,6 @@ impl Master {
         self.prepare_all(now);
     }
 
-    /// Sends the application's note to every node.
-    pub fn note(&mut self, now: Time, note: &Bytes) {
-        for link in self.links(|peer| peer.name().is_some()) {
-            self.send(now, link, ToNode::Note(note.clone()));
-        }
-    }
-
     /// Applies the time limits and sends heartbeats. Call it after anything else, and at the [`deadline`](Self::deadline).
     pub fn poll(&mut self, now: Time) {
         self.wake(now);

@@ -66,8 +66,6 @@ pub enum ToNode {
     },
     /// The master is stopping.
     End,
-    /// For the application.
-    Note(Bytes),
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

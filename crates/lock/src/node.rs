@@ -19,7 +19,6 @@ pub enum Duty {
         frame: u64,
         locked: bool,
     },
-    Note(Bytes),
     /// The link is over: the master refused this node, has stopped, or has fallen silent.
     Refused(Refusal),
     Ended,
@@ -77,7 +76,6 @@ impl Node {
                 }
             }
             ToNode::End => self.duties.push_back(Duty::Ended),
-            ToNode::Note(note) => self.duties.push_back(Duty::Note(note)),
         }
     }
 

@@ -241,7 +241,6 @@ impl Cluster {
                 }
                 Duty::Refused(refusal) => (pc.session, pc.running, pc.refused) = (None, false, Some(refusal)),
                 Duty::Ended | Duty::Lost => pc.session = None,
-                Duty::Note(_) => {}
             }
         }
     }

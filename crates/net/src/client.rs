@@ -38,7 +38,6 @@ pub enum Cue {
     },
     /// There is no master, for this reason.
     Alone(String),
-    Note(Bytes),
 }
 
 #[derive(Debug)]
@@ -182,7 +181,7 @@ impl Client {
                         cue(Cue::Draw { ticket: (life.links, frame), frame, show, state });
                     }
                     Duty::Present { locked, .. } => cue(Cue::Present { locked }),
-                    Duty::Note(note) => cue(Cue::Note(note)),
+
                     Duty::Refused(refusal) => break 'link Err(refusal.into()),
                     Duty::Ended if self.stop_with_master => break 'link Ok(()),
                     Duty::Ended => break 'link Err(Error::link("it has stopped")),

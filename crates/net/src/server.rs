@@ -32,8 +32,7 @@ pub struct Production {
 pub enum Order {
     /// Change to this show on one frame.
     Stage(Production),
-    /// Send this to every node.
-    Note(Bytes),
+
     Stop,
 }
 
@@ -82,7 +81,7 @@ impl Server {
             while let Some(order) = director.order() {
                 match order {
                     Order::Stage(production) => master.stage(start.elapsed(), self.shelve(production)),
-                    Order::Note(note) => master.note(start.elapsed(), &note),
+
                     Order::Stop => break 'show,
                 }
             }

@@ -34,6 +34,8 @@ pub struct Figure {
     pub clips: [Option<usize>; 2],
     /// Metres covered by one turn of the walking clip.
     pub stride: f32,
+    /// Wheels stay as they are when it stops, whereas legs return to rest.
+    pub rolls: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -147,6 +149,7 @@ impl Library<'_> {
             color: group.color.unwrap_or(Color::hex(TEAM_COLORS[by_name.unwrap_or(at) % TEAM_COLORS.len()])),
             height: size.y * scale,
             clips: [walk.or((!mesh.clips.is_empty()).then_some(0)), named(&["idle", "stand", "survey"])],
+            rolls: named(&["roll"]).is_some(),
             stride: scale * mesh.gait.map_or(0.8 * size.max_element(), |gait| gait.stride),
         })
     }
@@ -254,6 +257,13 @@ impl Scene {
             Target::Goal(at) => (&self.goals[at].name, self.goals[at].position, self.goals[at].radius),
             Target::Fire(at) => (&self.fires[at].name, self.fires[at].position, self.fires[at].radius),
         }
+    }
+
+    /// Every text that may be written on the screen.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        let places = self.goals.iter().map(|goal| &goal.name).chain(self.fires.iter().map(|fire| &fire.name));
+        let titles = self.insets.iter().filter_map(|inset| inset.title.as_ref());
+        places.chain(self.groups.iter().map(|group| &group.name)).chain(titles).map(String::as_str)
     }
 
     /// The bounds, or for an endless world a rectangle round all that is in it.

@@ -17,4 +17,4 @@ mod spawn;
 mod tests;
 
 pub use simulation::Simulation;
-pub use snapshot::Snapshot;
+pub use snapshot::{Layer, Snapshot, Stroke};

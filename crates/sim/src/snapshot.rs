@@ -1,7 +1,7 @@
 //! What a simulation shows of itself after a tick. Every behaviour's overlays leave through here, as lines.
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
-use scene::{Activity, AgentState, Color, Line, Overlays};
+use scene::{Activity, AgentState, Color, Line, Target};
 
 use crate::Simulation;
 use crate::body::Status;
@@ -18,8 +18,23 @@ pub struct Snapshot {
     /// By id, absent ones included.
     pub agents: Vec<AgentState>,
     pub fires: Vec<f32>,
-    /// Each with the agent that it moves with between ticks.
-    pub lines: Vec<(u32, Line)>,
+    pub strokes: Vec<Stroke>,
+}
+
+/// The overlay that a stroke belongs to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Layer {
+    Rays,
+    Paths,
+    Trails,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Stroke {
+    pub layer: Layer,
+    /// The agent whose movement between ticks it shares, at each end that does.
+    pub carriers: [Option<u32>; 2],
+    pub line: Line,
 }
 
 impl Simulation {
@@ -39,40 +54,50 @@ impl Simulation {
         })
     }
 
+    /// Whether each agent is at its last goal, or spraying it if that is a fire.
+    pub fn arrivals(&self) -> impl Iterator<Item = bool> {
+        self.state.bodies.iter().map(|body| {
+            match (self.state.teams[usize::from(body.group)].tasks.last(), body.status) {
+                (Some(&Target::Fire(last)), Status::Dousing(fire)) => last == usize::from(fire),
+                (Some(Target::Goal(_)), Status::Done | Status::Gone) => true,
+                _ => false,
+            }
+        })
+    }
+
     /// The state, with the overlays of the agents in `watched`.
-    pub fn snapshot(&self, overlays: Overlays, watched: &[u32]) -> Snapshot {
-        let (world, mut nearby, mut lines) = (self.world(), Nearby::default(), Vec::new());
+    pub fn snapshot(&self, watched: &[u32]) -> Snapshot {
+        let (world, mut nearby, mut strokes) = (self.world(), Nearby::default(), Vec::new());
         for &id in watched {
             let Some(me) = world.bodies.get(id as usize).filter(|body| body.is_at_work()) else { continue };
             let (team, robot) = (&world.teams[usize::from(me.group)], &self.state.robots[id as usize]);
-            let mut draw = |ends: [Vec2; 2], height: f32, color, opacity, width| {
+            let mut draw = |layer, ends: [Vec2; 2], height: f32, color, opacity, width| {
                 let [from, to]: [Vec3; 2] =
                     ends.map(|end| (me.position + end).extend(self.ground.level + height).xzy());
-                lines.push((id, Line { from, to, color, opacity, width }));
+                strokes.push(Stroke { layer, carriers: [Some(id); 2], line: Line { from, to, color, opacity, width } });
             };
-            if overlays.rays {
-                world.gather(id as usize, &mut nearby);
-                for (ray, hit) in sensor::scan(me, team.sensor_range, &world, &nearby).iter().enumerate() {
-                    let (color, opacity) = if hit.identity == Identity::Nothing { (MISS, 110) } else { (HIT, 220) };
-                    draw(
-                        [me.radius, hit.distance].map(|reach| me.world(sensor::direction(ray)) * reach),
-                        me.radius,
-                        color,
-                        opacity,
-                        10,
-                    );
-                }
+
+            world.gather(id as usize, &mut nearby);
+            for (ray, hit) in sensor::scan(me, team.sensor_range, &world, &nearby).iter().enumerate() {
+                let (color, opacity) = if hit.identity == Identity::Nothing { (MISS, 110) } else { (HIT, 220) };
+                draw(
+                    Layer::Rays,
+                    [me.radius, hit.distance].map(|reach| me.world(sensor::direction(ray)) * reach),
+                    me.radius,
+                    color,
+                    opacity,
+                    10,
+                );
             }
-            if let Some(&task) = team.tasks.get(robot.progress).filter(|_| overlays.paths && me.status == Status::Busy)
-            {
+            if let Some(&task) = team.tasks.get(robot.progress).filter(|_| me.status == Status::Busy) {
                 // A robot has no map, so its plan is a straight line, or for the moment the wall.
                 let (end, color) = match robot.is_recovering() {
                     true => (me.facing * 6.0 * me.radius, RECOVERING),
                     false => (self.scene.place(task).1 - me.position, self.scene.figures[usize::from(me.group)].color),
                 };
-                draw([Vec2::ZERO, end], 0.03, color, 150, 25);
+                draw(Layer::Paths, [Vec2::ZERO, end], 0.03, color, 150, 25);
             }
         }
-        Snapshot { time: self.time(), agents: self.agent_states().collect(), fires: self.state.fires.clone(), lines }
+        Snapshot { time: self.time(), agents: self.agent_states().collect(), fires: self.state.fires.clone(), strokes }
     }
 }

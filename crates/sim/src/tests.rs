@@ -7,7 +7,7 @@ use input::{Document, Folder};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg32;
 use rayon::prelude::*;
-use scene::{Activity, Command, Overlays, Scene, Target};
+use scene::{Activity, Command, Scene, Target};
 
 use crate::Simulation;
 
@@ -187,13 +187,13 @@ fn the_sensor_reports_only_the_first_hit_of_each_of_twenty_rays() {
     let mut simulation =
         start(&format!("{}{}{}[world]\nbounds = [[-9, -9], [1, 9]]", agent("a", 0), agent("b", -1), agent("c", -2)), 1);
     simulation.state.bodies[0].facing = Vec2::NEG_Y;
-    let lines = simulation.snapshot(Overlays { rays: true, ..Overlays::default() }, &[0]).lines;
-    let ends: Vec<_> = lines.iter().map(|(_, line)| line.to.xz()).collect();
+    let lines = simulation.snapshot(&[0]).strokes;
+    let ends: Vec<_> = lines.iter().map(|stroke| stroke.line.to.xz()).collect();
     assert_eq!(ends.len(), 20);
     for (ray, end) in [(0, vec2(0.0, -0.75)), (5, vec2(1.0, 0.0)), (3, vec2(1.0, -0.7265)), (10, vec2(0.0, 2.75))] {
         assert!(ends[ray].distance(end) < 1e-3, "ray {ray}: {}", ends[ray]);
     }
-    assert!(lines[0].1.color.0[1] > 200 && lines[10].1.color.0[0] > 200);
+    assert!(lines[0].line.color.0[1] > 200 && lines[10].line.color.0[0] > 200);
 }
 
 fn brigade(count: usize, extra: &str) -> Simulation {

@@ -1,0 +1,124 @@
+//! `cyclorama check`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use scene::Scene;
+use screen::{Installation, Survey};
+use serde_json::json;
+use sim::Simulation;
+
+use crate::failure::Usage;
+use crate::print;
+use crate::sources::{INSTALLATIONS, SCENES};
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// An installation or a scene
+    file: PathBuf,
+    /// Print one JSON object
+    #[arg(long, conflicts_with = "toml")]
+    json: bool,
+    /// Print the file itself, so that a built-in one can be copied and changed
+    #[arg(long)]
+    toml: bool,
+}
+
+pub fn run(options: &Options) -> Result<()> {
+    let file = &options.file;
+    if !file.exists() && file.extension().is_none() && INSTALLATIONS.text(file).or(SCENES.text(file)).is_none() {
+        let known = INSTALLATIONS.built_in.iter().chain(SCENES.built_in).map(|(name, _)| *name);
+        return Err(Usage(format!(
+            "there is no file or built-in `{}`; {}",
+            file.display(),
+            input::nearest(&file.to_string_lossy(), known)
+        ))
+        .into());
+    }
+    let mut source = if INSTALLATIONS.text(file).is_some() { INSTALLATIONS } else { SCENES }.open(file)?;
+    let (text, json) = if source.is_installation()? {
+        installation(&*source.installation()?)
+    } else {
+        let read = source.scene()?;
+        Simulation::new(read.clone(), read.seed)?;
+        scene(&read)
+    };
+    Ok(match options {
+        Options { toml: true, .. } => print::line(source.document.text().trim_end().replace('\t', "    ")),
+        Options { json: true, .. } => print::line(json.to_string()),
+        _ => print::line(text),
+    }?)
+}
+
+fn installation(installation: &Installation) -> (String, serde_json::Value) {
+    let Survey { outputs, overlaps, pixels, warnings } = Survey::new(installation);
+    let Installation { name, screen, nodes, refresh, .. } = installation;
+    let (size, eye) = (screen.size(), installation.eye());
+    let mut lines = vec![
+        format!("installation {name:?}: {} nodes, {} outputs, {refresh} frames a second", nodes.len(), outputs.len()),
+        format!(
+            "screen: {}° of a cylinder of radius {} m, {:.2} × {:.2} m, about {} × {} pixels",
+            screen.arc, screen.radius, size.x, size.y, pixels.x, pixels.y
+        ),
+        format!("eye: {eye}\n"),
+    ];
+    let mut rows = vec![["output", "resolution", "span", "pixels per degree"].map(String::from).to_vec()];
+    rows.extend(outputs.iter().map(|output| {
+        let span = output.span.map_or("none".to_owned(), |[left, right]| format!("{left:.1}° to {right:.1}°"));
+        vec![
+            output.name.clone(),
+            format!("{} × {}", output.resolution.x, output.resolution.y),
+            span,
+            format!("{:.1}", output.pixels_per_degree),
+        ]
+    }));
+    lines.push(print::table(&rows) + "\n");
+    lines.extend(
+        overlaps.iter().map(|overlap| format!("overlap of {:.1}°: {}", overlap.degrees, overlap.between.join(" and "))),
+    );
+    lines.extend(warnings.iter().map(|warning| format!("warning: {warning}")));
+    let json = json!({
+        "kind": "installation", "name": name, "refresh": refresh, "eye": eye, "pixels": pixels,
+        "screen": { "radius": screen.radius, "arc": screen.arc, "bottom": screen.bottom, "top": screen.top },
+        "nodes": nodes.iter().map(|node| &node.name).collect::<Vec<_>>(),
+        "outputs": outputs, "overlaps": overlaps, "warnings": warnings,
+    });
+    (lines.join("\n").trim_end().to_owned(), json)
+}
+
+fn scene(scene: &Scene) -> (String, serde_json::Value) {
+    let Scene { name, seed, step, groups, warnings, .. } = scene;
+    let agents: usize = groups.iter().map(|group| group.count).sum();
+    let goals: Vec<_> = scene.goals.iter().map(|goal| &goal.name).collect();
+    let fires: Vec<_> = scene.fires.iter().map(|fire| &fire.name).collect();
+    let triangles = scene.terrain.as_ref().map(|mesh| mesh.triangles().count());
+    let mut lines = vec![
+        format!("scene {name:?}: {agents} agents, seed {seed}, ticks of {step} s"),
+        match (scene.bounds, triangles) {
+            (Some([low, high]), Some(triangles)) => {
+                format!("world: a mesh of {triangles} triangles from {low} to {high}")
+            }
+            (Some([low, high]), None) => format!("world: a floor from {low} to {high}"),
+            (None, _) => "world: none".to_owned(),
+        },
+        format!(
+            "{} obstacles, {} markers, {} insets, {} events",
+            scene.obstacles.len(),
+            scene.markers.len(),
+            scene.insets.len(),
+            scene.script.len()
+        ),
+        format!("goals: {goals:?}; fires: {fires:?}"),
+    ];
+    let behaviour = |group: &scene::Group| format!("{:?}", group.behaviour).to_lowercase();
+    lines.extend(groups.iter().map(|group| {
+        format!("group {:?}: {} × {}, goals {:?}", group.name, group.count, behaviour(group), group.goals)
+    }));
+    let group = |group: &scene::Group| json!({ "name": group.name, "behaviour": group.behaviour, "count": group.count, "goals": group.goals });
+    let json = json!({
+        "kind": "scene", "name": name, "seed": seed, "step": step, "agents": agents, "bounds": scene.bounds, "triangles": triangles,
+        "obstacles": scene.obstacles.len(), "markers": scene.markers.len(), "events": scene.script.len(),
+        "goals": goals, "fires": fires, "groups": groups.iter().map(group).collect::<Vec<_>>(), "warnings": warnings,
+    });
+    (lines.join("\n"), json)
+}

@@ -1,0 +1,163 @@
+//! One run of an experiment, and what is measured in it.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use clap::ValueEnum;
+use glam::{Vec2, Vec3Swizzles};
+use render::{Gpu, Sheet, Stage};
+use scene::Activity;
+use sim::Simulation;
+
+use super::plan::{Cell, Plan};
+use crate::picture::{Composer, Reel};
+use crate::sources::INSTALLATIONS;
+use crate::{demo, simulate};
+
+/// Simulated seconds between the points of a plotted path, and the most agents that are plotted.
+const SAMPLE: f64 = 0.2;
+const PLOTTED: usize = 50;
+/// A frame rate is taken over this many frames, this many simulated seconds into the run.
+const FRAMES: (u32, f64) = (3, 5.0);
+
+#[derive(Debug, Clone, Copy, PartialEq, ValueEnum, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[value(rename_all = "snake_case")]
+pub enum Measure {
+    /// Share of runs that finish
+    Finished,
+    /// Share of agents that reach their last goal
+    Arrived,
+    /// Seconds to finish, of runs that do
+    Time,
+    /// Mean metres from the team's mean position
+    Spread,
+    /// Metres travelled to the last goal
+    PathLength,
+    /// Metres on the shortest path
+    ShortestLength,
+    /// Actual path over shortest path
+    PathRatio,
+    /// Milliseconds a tick, on one core
+    TickMs,
+    /// Frames a second, all six outputs of the demo
+    FrameRate,
+}
+
+impl Measure {
+    pub fn name(self) -> String {
+        self.to_possible_value().map_or_else(String::new, |value| value.get_name().to_owned())
+    }
+
+    pub fn meaning(self) -> String {
+        self.to_possible_value().and_then(|value| value.get_help().map(ToString::to_string)).unwrap_or_default()
+    }
+
+    pub fn is_timed(self) -> bool {
+        matches!(self, Self::TickMs | Self::FrameRate)
+    }
+}
+
+/// One agent on its way to its last goal.
+#[derive(Default, Clone)]
+pub struct Track {
+    /// Time, position, and offset from its team's mean position.
+    pub points: Vec<(f64, Vec2, Vec2)>,
+    pub shortest: Vec<Vec2>,
+}
+
+pub struct Trial {
+    pub seed: u64,
+    /// In the order of the plan's measures.
+    pub values: Vec<Option<f64>>,
+    /// Kept for the first seed only.
+    pub tracks: Vec<Track>,
+}
+
+fn mean(values: impl Iterator<Item = f32>) -> Option<f64> {
+    let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| (sum + f64::from(value), count + 1.0));
+    (count > 0.0).then(|| sum / count)
+}
+
+/// Each agent's offset from the mean position of its team; `None` for one that has left.
+fn offsets(simulation: &Simulation) -> Vec<Option<Vec2>> {
+    let mut sums = vec![(Vec2::ZERO, 0.0); simulation.scene().groups.len()];
+    let present = || {
+        simulation.agent_states().map(|agent| {
+            (agent.activity != Activity::Absent).then_some((usize::from(agent.group), agent.position.xz()))
+        })
+    };
+    present().flatten().for_each(|(group, at)| sums[group] = (sums[group].0 + at, sums[group].1 + 1.0));
+    present().map(|agent| agent.map(|(group, at)| at - sums[group].0 / sums[group].1)).collect()
+}
+
+impl Trial {
+    pub fn run(plan: &Plan, cell: &Cell, seed: u64, gpu: Option<&Arc<Gpu>>) -> Result<Self> {
+        let mut simulation = Simulation::new(cell.scene.clone(), seed)?;
+        let frame_rate = gpu.map(|gpu| frame_rate(gpu, simulation.clone())).transpose()?;
+        let plotted = seed == plan.seeds().start && !plan.plots.is_empty();
+        let wants_paths = plotted
+            || plan.measures.iter().any(|measure| matches!(measure, Measure::ShortestLength | Measure::PathRatio));
+        let shortest = if wants_paths { simulation.shortest_paths() } else { Vec::new() };
+        let track = |path: &Option<Vec<Vec2>>| Track { points: Vec::new(), shortest: path.clone().unwrap_or_default() };
+        let mut tracks: Vec<_> = shortest.iter().take(if plotted { PLOTTED } else { 0 }).map(track).collect();
+
+        let (mut travelled, mut spreads) = (vec![None; simulation.agents()], Vec::new());
+        let (mut ticking, mut resumed, mut next_sample) = (Duration::ZERO, Instant::now(), 0.0);
+        simulate::play(&mut simulation, plan.until, |simulation| {
+            ticking += resumed.elapsed();
+            let offsets = if simulation.time() >= next_sample { offsets(simulation) } else { Vec::new() };
+            next_sample += if offsets.is_empty() { 0.0 } else { SAMPLE };
+            spreads.extend(mean(offsets.iter().flatten().map(|offset| offset.length())).map(|spread| spread as f32));
+            for (id, (agent, arrived)) in simulation.agent_states().zip(simulation.arrivals()).enumerate() {
+                if let (Some(track), Some(&Some(offset)), None) = (tracks.get_mut(id), offsets.get(id), travelled[id]) {
+                    track.points.push((simulation.time(), agent.position.xz(), offset));
+                }
+                travelled[id] = travelled[id].or(arrived.then_some(agent.travelled));
+            }
+            resumed = Instant::now();
+            Ok(())
+        })?;
+
+        let length = |path: &Vec<Vec2>| path.windows(2).map(|leg| leg[0].distance(leg[1])).sum::<f32>();
+        let pairs =
+            || travelled.iter().zip(&shortest).filter_map(|(actual, path)| actual.zip(path.as_ref().map(length)));
+        let value = |measure: &Measure| match measure {
+            Measure::Finished => Some(f64::from(simulation.is_finished())),
+            Measure::Arrived => mean(travelled.iter().map(|distance| f32::from(distance.is_some()))),
+            Measure::Time => simulation.is_finished().then(|| simulation.time()),
+            Measure::Spread => mean(spreads.iter().copied()),
+            Measure::PathLength => mean(travelled.iter().flatten().copied()),
+            Measure::ShortestLength => mean(pairs().map(|(_, shortest)| shortest)),
+            Measure::PathRatio => {
+                mean(pairs().filter(|&(_, shortest)| shortest > 0.0).map(|(actual, shortest)| actual / shortest))
+            }
+            Measure::TickMs => {
+                (simulation.ticks() > 0).then(|| ticking.as_secs_f64() * 1000.0 / simulation.ticks() as f64)
+            }
+            Measure::FrameRate => frame_rate,
+        };
+        Ok(Self { seed, values: plan.measures.iter().map(value).collect(), tracks })
+    }
+}
+
+/// Draws the built-in installation's six outputs one after another in this process, at the size that `demo` would.
+fn frame_rate(gpu: &Arc<Gpu>, simulation: Simulation) -> Result<f64> {
+    let (installation, scene) =
+        (INSTALLATIONS.open(Path::new("reality-centre"))?.installation()?, simulation.scene().clone());
+    let scale = demo::fitting_scale(&installation, gpu.is_software(), None);
+    let (mut composer, mut reel) = (Composer::new(scene.clone(), &installation, scale), Reel::new(simulation));
+    while reel.simulation.time() < FRAMES.1 {
+        reel.tick(composer.eye());
+    }
+    let mut stage = Stage::new(gpu, installation.clone(), 0..installation.outputs().count(), scale, scene)?;
+    let sheets: Vec<_> = stage.sizes().into_iter().map(|size| Sheet::offscreen(gpu, size)).collect();
+    let (sheets, snapshot) = (Vec::from_iter(sheets.iter().map(Some)), reel.snapshot());
+    let mut draw = || stage.draw(0, &composer.compose(&snapshot, &snapshot, 0.0, 0.0), &sheets).map(drop);
+    draw()?;
+    let start = Instant::now();
+    (0..FRAMES.0).try_for_each(|_| draw())?;
+    Ok(f64::from(FRAMES.0) / start.elapsed().as_secs_f64())
+}

@@ -1,0 +1,97 @@
+//! `cyclorama master`, and the part of it that `demo` shares.
+
+mod checkpoint;
+mod controls;
+mod director;
+mod health;
+mod player;
+mod programme;
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use net::{Address, ClusterKey, Server};
+
+use crate::cli::{PatternOption, between};
+use crate::demo::Troupe;
+use crate::failure::Usage;
+use crate::wire::Staging;
+use crate::{print, signal};
+pub use controls::KEYS;
+use director::Director;
+pub use programme::{Loader, Programme};
+
+#[derive(clap::Args)]
+pub struct Options {
+    #[arg(long, value_name = "I")]
+    installation: PathBuf,
+    #[arg(long, value_name = "S")]
+    scene: PathBuf,
+    /// The cluster key
+    #[arg(long, value_name = "FILE")]
+    key: PathBuf,
+    /// The UDP address to listen on
+    #[arg(long, value_name = "ADDR", default_value_t = Address::from(std::net::SocketAddr::from(([0; 4], net::DEFAULT_PORT))))]
+    listen: Address,
+    #[command(flatten)]
+    show: ShowOptions,
+}
+
+#[derive(clap::Args)]
+pub struct ShowOptions {
+    /// Wait for all nodes, show this many frames, then stop
+    #[arg(long, value_name = "N")]
+    frames: Option<u64>,
+    #[command(flatten)]
+    pattern: PatternOption,
+    /// Show the frame's number in each window's top left corner
+    #[arg(long)]
+    stamp: bool,
+    /// Keep checkpoints in this folder, and resume from them
+    #[arg(long, alias = "state-dir", value_name = "DIR")]
+    state: Option<PathBuf>,
+    /// Do not start the scene again when it has finished
+    #[arg(long)]
+    once: bool,
+    /// Save a picture of the whole screen from the nodes' own output, after three seconds or at the last frame
+    #[arg(long, value_name = "PNG")]
+    pub picture: Option<PathBuf>,
+    /// Log each node's timings at this interval
+    #[arg(long, value_name = "SECONDS", default_value_t = 60.0, value_parser = between(0.1, 1e9))]
+    report: f64,
+    /// Print the closing report as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(options: &Options) -> Result<()> {
+    let key = ClusterKey::read(&options.key)?;
+    let mut loader = Loader::new(&options.installation, &options.scene, Staging { scale: 1.0, side_by_side: false });
+    let first = loader.load()?;
+    let address =
+        options.listen.resolve().map_err(|error| Usage(format!("cannot listen on {}: {error}", options.listen)))?;
+    let runtime = signal::runtime()?;
+    let server = runtime.block_on(async { Server::bind(address, &key) })?;
+    tracing::info!("listening on {} with key {}", server.address(), key.fingerprint());
+    runtime.block_on(present(server, loader, first, &options.show, options.show.picture.clone(), None))
+}
+
+/// Runs the show until it is stopped, then prints how the nodes did.
+pub async fn present(
+    server: Server,
+    loader: Loader,
+    first: Programme,
+    options: &ShowOptions,
+    picture: Option<PathBuf>,
+    troupe: Option<Troupe>,
+) -> Result<()> {
+    if let Some(folder) = &options.state {
+        std::fs::create_dir_all(folder)
+            .with_context(|| format!("cannot make the state folder {}", folder.display()))?;
+    }
+    let (production, wait_for_all) = (first.production.clone(), options.frames.is_some() || troupe.is_some());
+    let mut director = Director::new(first, loader.watch(), options, picture, troupe);
+    server.run(production, wait_for_all, options.frames, &mut director).await;
+    let health = director.finish()?;
+    Ok(print::line(if options.json { health.json().to_string() } else { health.table() })?)
+}

@@ -1,0 +1,73 @@
+//! What keys and the mouse do, in whichever node's window they are used.
+
+use glam::{Vec2, Vec3};
+use render::Input;
+use scene::{CameraMode, Scene};
+
+use crate::cli::PATTERNS;
+use crate::picture::Composer;
+
+pub const KEYS: &str = "\
+In any node's window:
+  Space      pause or go on          W A S D, wheel  move       Tab  free, orbit, follow or eye view
+  R          start again             Q E             down, up   N    next agent
+  P          next test pattern       arrows, drag    turn       H    back to the scene's view
+  1 to 6     rays, trails, paths, team colours, labels, insets  Esc  end a demo";
+
+/// Metres and radians for one press.
+const STRIDE: f32 = 0.35;
+const GLANCE: f32 = 0.05;
+/// Radians for a pixel of dragging.
+const GRIP: f32 = 0.003;
+
+/// What the composer cannot do itself.
+pub enum Wish {
+    Pause,
+    Restart,
+    Quit,
+}
+
+pub fn apply(input: Input, composer: &mut Composer, scene: &Scene) -> Option<Wish> {
+    let (rig, overlays) = (&mut composer.rig, &mut composer.overlays);
+    let agents: usize = scene.groups.iter().map(|group| group.count).sum();
+    match input {
+        Input::Close | Input::Escape => return Some(Wish::Quit),
+        Input::Drag(pixels) => rig.nudge(Vec3::ZERO, pixels * Vec2::new(-GRIP, GRIP)),
+        Input::Wheel(notches) => rig.nudge(Vec3::Z * notches * 2.0 * STRIDE, Vec2::ZERO),
+        Input::Key { key, repeat } => match key {
+            'w' | 's' | 'd' | 'a' | 'e' | 'q' | '→' | '←' | '↑' | '↓' => {
+                let axis = |more: char, less: char| f32::from(i8::from(key == more) - i8::from(key == less));
+                rig.nudge(
+                    Vec3::new(axis('d', 'a'), axis('e', 'q') / 2.0, axis('w', 's')) * STRIDE,
+                    Vec2::new(axis('→', '←'), axis('↑', '↓')) * GLANCE,
+                );
+            }
+            _ if repeat => {}
+            ' ' => return Some(Wish::Pause),
+            'r' => return Some(Wish::Restart),
+            'h' => rig.go_home(scene),
+            'n' => rig.agent = (rig.agent + 1) % agents.max(1) as u32,
+            '\t' => {
+                rig.mode = match rig.mode {
+                    CameraMode::Free => CameraMode::Orbit,
+                    CameraMode::Orbit if agents > 0 => CameraMode::Follow,
+                    CameraMode::Follow => CameraMode::Eye,
+                    _ => CameraMode::Free,
+                }
+            }
+            'p' => {
+                let next =
+                    PATTERNS.iter().position(|&(_, pattern)| Some(pattern) == composer.pattern).map_or(0, |at| at + 1);
+                composer.pattern = PATTERNS.get(next).map(|&(_, pattern)| pattern);
+            }
+            '1' => overlays.rays ^= true,
+            '2' => overlays.trails ^= true,
+            '3' => overlays.paths ^= true,
+            '4' => overlays.team_colors ^= true,
+            '5' => overlays.labels ^= true,
+            '6' => composer.insets ^= true,
+            _ => {}
+        },
+    }
+    None
+}

@@ -1,0 +1,184 @@
+//! From ticks to a frame state: agents between two ticks, the camera, overlays and insets.
+
+mod reel;
+mod rig;
+
+use std::f32::consts::{FRAC_PI_2, PI, TAU};
+use std::sync::Arc;
+
+use glam::{Vec3, Vec3Swizzles};
+use scene::{
+    Activity, AgentState, CameraMode, Color, FrameState, InsetState, InsetView, Label, Lens, Line, Overlays, Pattern,
+    Pose, Scene,
+};
+use screen::{Installation, Survey};
+use sim::{Layer, Snapshot};
+
+pub use reel::Reel;
+pub use rig::Rig;
+
+/// Only this many agents, those nearest to the eye, have labels and overlays. More would hide the scene.
+const WATCHED: usize = 100;
+/// A map is seen from this many metres above the floor, and leaves out what hangs higher.
+const MAP_HEIGHT: f32 = 5.9;
+
+pub struct Composer {
+    scene: Arc<Scene>,
+    detail: f32,
+    floor: f32,
+    /// The ground under each goal, then each fire.
+    places: Vec<Vec3>,
+    pub rig: Rig,
+    pub overlays: Overlays,
+    pub insets: bool,
+    pub pattern: Option<Pattern>,
+    pub stamp: bool,
+}
+
+/// The ids of the agents that have overlays.
+fn watched(agents: impl Iterator<Item = AgentState>, eye: Vec3) -> Vec<u32> {
+    let present = (0..).zip(agents).filter(|(_, agent)| agent.activity != Activity::Absent);
+    let mut nearest: Vec<_> = present.map(|(id, agent)| (agent.position.distance_squared(eye).to_bits(), id)).collect();
+    if nearest.len() > WATCHED {
+        nearest.select_nth_unstable(WATCHED);
+    }
+    nearest.iter().take(WATCHED).map(|&(_, id)| id).collect()
+}
+
+/// The turn from one heading to another, the short way round.
+fn turn(from: f32, to: f32) -> f32 {
+    (to - from + PI).rem_euclid(TAU) - PI
+}
+
+impl Composer {
+    pub fn new(scene: Arc<Scene>, installation: &Installation, scale: f64) -> Self {
+        let places = scene.goals.iter().map(|goal| goal.position).chain(scene.fires.iter().map(|fire| fire.position));
+        Self {
+            detail: (f64::from(Survey::new(installation).pixels.x) / installation.screen.arc.to_radians() * scale)
+                as f32,
+            floor: scene
+                .groups
+                .first()
+                .map_or(0.0, |group| scene.floor_height(group.start[0].midpoint(group.start[1]))),
+            places: places.map(|at| at.extend(scene.floor_height(at)).xzy()).collect(),
+            rig: Rig::new(&scene, installation.eye().as_vec3()),
+            overlays: scene.overlays,
+            insets: true,
+            pattern: None,
+            stamp: false,
+            scene,
+        }
+    }
+
+    /// Keeps what the operator has set, except where the scene's file has changed it.
+    pub fn succeed(&mut self, earlier: &Self) {
+        (self.insets, self.pattern, self.stamp) = (earlier.insets, earlier.pattern, earlier.stamp);
+        if self.scene.overlays == earlier.scene.overlays {
+            self.overlays = earlier.overlays;
+        }
+        if self.scene.camera == earlier.scene.camera {
+            self.rig.succeed(&earlier.rig);
+        }
+    }
+
+    pub fn eye(&self) -> Vec3 {
+        self.rig.eye()
+    }
+
+    /// The frame that lies `share` of the way between two snapshots, `elapsed` seconds of real time after the last.
+    pub fn compose(&mut self, before: &Snapshot, after: &Snapshot, share: f32, elapsed: f32) -> FrameState {
+        let between = |(from, to): (&AgentState, &AgentState)| AgentState {
+            position: from.position.lerp(to.position, share),
+            heading: from.heading + turn(from.heading, to.heading) * share,
+            travelled: from.travelled + (to.travelled - from.travelled) * share,
+            ..*if share < 0.5 { from } else { to }
+        };
+        let agents: Vec<_> = before.agents.iter().zip(&after.agents).map(between).collect();
+        let fires: Vec<_> =
+            before.fires.iter().zip(&after.fires).map(|(from, to)| from + (to - from) * share).collect();
+        let shown = |layer| match layer {
+            Layer::Rays => self.overlays.rays,
+            Layer::Paths => self.overlays.paths,
+            Layer::Trails => self.overlays.trails,
+        };
+        let lines = before.strokes.iter().filter(|stroke| shown(stroke.layer)).map(|stroke| {
+            let [from, to] = stroke.carriers.map(|id| {
+                id.map_or(Vec3::ZERO, |id| agents[id as usize].position - before.agents[id as usize].position)
+            });
+            Line { from: stroke.line.from + from, to: stroke.line.to + to, ..stroke.line }
+        });
+        let lines = lines.collect();
+        let camera = self.rig.advance(&self.scene, &agents, elapsed);
+        let inside = (self.rig.mode == CameraMode::Eye).then_some(self.rig.agent);
+        FrameState {
+            time: before.time + (after.time - before.time) * f64::from(share),
+            camera,
+            inside,
+            detail: self.detail,
+            pattern: self.pattern,
+            stamp: self.stamp,
+            team_colors: self.overlays.team_colors,
+            labels: if self.overlays.labels { self.labels(&agents, &fires, inside) } else { Vec::new() },
+            insets: self
+                .scene
+                .insets
+                .iter()
+                .filter(|_| self.insets)
+                .filter_map(|inset| self.inset(inset, &agents))
+                .collect(),
+            agents,
+            fires,
+            lines,
+        }
+    }
+
+    fn labels(&self, agents: &[AgentState], fires: &[f32], inside: Option<u32>) -> Vec<Label> {
+        let scene = &self.scene;
+        let agent = |id: u32| {
+            let (agent, group) = (&agents[id as usize], usize::from(agents[id as usize].group));
+            let position = agent.position + Vec3::Y * scene.figures[group].height;
+            Label { position, text: format!("{} {id}", scene.groups[group].name), color: scene.figures[group].color }
+        };
+        let goals = scene.goals.iter().map(|goal| (goal.name.clone(), 0.3));
+        let fires = scene
+            .fires
+            .iter()
+            .zip(fires)
+            .map(|(fire, strength)| (format!("{} {:.0}%", fire.name, strength * 100.0), 3.0 * fire.radius));
+        let place = |((text, height), at): ((String, f32), &Vec3)| Label {
+            position: at + Vec3::Y * height,
+            text,
+            color: Color::WHITE,
+        };
+        let agents =
+            watched(agents.iter().copied(), self.eye()).into_iter().filter(|&id| Some(id) != inside).map(agent);
+        agents.chain(goals.chain(fires).zip(&self.places).take(WATCHED).map(place)).collect()
+    }
+
+    fn inset(&self, inset: &scene::Inset, agents: &[AgentState]) -> Option<InsetState> {
+        let (pose, lens, title) = if inset.view == InsetView::Map {
+            let [low, high] = self.scene.extent();
+            let position = low.midpoint(high).extend(self.floor + MAP_HEIGHT).xzy();
+            (Pose { position, yaw: 0.0, pitch: -FRAC_PI_2 }, Lens::Plan((high - low) * 1.02), "Map".to_owned())
+        } else {
+            let agent = agents.get(inset.agent as usize)?;
+            let (mode, word) = if inset.view == InsetView::Eye {
+                (CameraMode::Eye, "Seen by")
+            } else {
+                (CameraMode::Follow, "Following")
+            };
+            let pose = Pose {
+                position: rig::viewpoint(&self.scene, agent, agent.heading, mode),
+                yaw: agent.heading,
+                pitch: 0.0,
+            };
+            (
+                pose,
+                Lens::Perspective(FRAC_PI_2),
+                format!("{word} {} {}", self.scene.groups[usize::from(agent.group)].name, inset.agent),
+            )
+        };
+        let ([a, b], inside) = (inset.area, (inset.view == InsetView::Eye).then_some(inset.agent));
+        Some(InsetState { area: [a.min(b), a.max(b)], pose, lens, title: inset.title.clone().unwrap_or(title), inside })
+    }
+}
