@@ -27,6 +27,14 @@ use tracing::Level;
 use tracing_subscriber::prelude::*;
 
 fn main() -> ExitCode {
+    #[cfg(target_os = "linux")]
+    if std::env::var_os("XDG_RUNTIME_DIR").is_none() {
+        // Mesa's device selection would look for Wayland there, and print errors that mean nothing.
+        #[expect(unsafe_code, reason = "no other thread exists yet")]
+        unsafe {
+            std::env::set_var("NODEVICE_SELECT", "1");
+        }
+    }
     let cli = cli::Cli::parse();
     let (ours, others) = if cli.verbose { (Level::DEBUG, Level::WARN) } else { (Level::INFO, Level::ERROR) };
     let log = tracing_subscriber::fmt::layer().with_writer(std::io::stderr).with_ansi(std::io::stderr().is_terminal());

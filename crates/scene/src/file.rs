@@ -104,7 +104,7 @@ pub struct Light {
 
 impl Default for Light {
     fn default() -> Self {
-        Self { sun_yaw: -140.0, sun_elevation: 50.0, haze: 250.0, exposure: 1.0, shadows: true }
+        Self { sun_yaw: -125.0, sun_elevation: 48.0, haze: 600.0, exposure: 1.0, shadows: true }
     }
 }
 

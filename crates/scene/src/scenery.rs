@@ -7,9 +7,9 @@ use glam::{Affine3A, Quat, Vec2, Vec3, Vec3Swizzles};
 use crate::model::{self, Mesh, Model, Paint, Sculpt, Shading};
 use crate::{Color, Scene, polygon};
 
-const FLOOR: Color = Color::hex(0x9a9c9e);
+const FLOOR: Color = Color::hex(0x85898c);
 const WALL: Color = Color::hex(0xd9d3c7);
-const MEADOW: Color = Color::hex(0x66784f);
+const MEADOW: Color = Color::hex(0x5f7d43);
 /// Metres from the world's bounds to the edge of the land round it, which haze has long swallowed.
 const HORIZON: f32 = 4000.0;
 

@@ -53,7 +53,9 @@ pub fn unroll(installation: &Installation, pictures: &[Option<Picture>]) -> Pict
     let mut rgb = vec![0; size.element_product() as usize * 3];
     rgb.par_chunks_mut(size.x as usize * 3).enumerate().for_each(|(y, row)| {
         for (x, pixel) in row.chunks_mut(3).enumerate() {
-            let point = installation.screen.point((DVec2::new(x as f64, y as f64) + 0.5) / size.as_dvec2());
+            // Pixels that straddle the screen's rim are black, so the outermost rows are taken from just inside it.
+            let inside = (DVec2::new(x as f64, y as f64) + 0.5).min(size.as_dvec2() - 1.5).max(DVec2::splat(1.5));
+            let point = installation.screen.point(inside / size.as_dvec2());
             let lights = sources
                 .iter()
                 .filter_map(|(beam, picture, emitted)| Some(picture.light(installation.source(beam, point)?, emitted)));

@@ -53,6 +53,7 @@ impl Troupe {
             return Ok(());
         }
         self.next_look = Instant::now() + LOOK_EVERY;
+        let crowded = std::thread::available_parallelism().is_ok_and(|cores| self.parts.len() >= cores.get());
         for (name, part) in &mut self.parts {
             if let Some(status) = part.process.as_mut().map(Child::try_wait).transpose()?.flatten() {
                 part.process = None;
@@ -73,6 +74,10 @@ impl Troupe {
                     .args(&self.flags)
                     .stdin(Stdio::piped())
                     .stdout(Stdio::null());
+                // With a node for every core, the software rasteriser's own threads only get in each other's way.
+                if crowded && std::env::var_os("LP_NUM_THREADS").is_none() {
+                    command.env("LP_NUM_THREADS", "0");
+                }
                 let process =
                     part.process.insert(command.spawn().with_context(|| format!("cannot start node {name}"))?);
                 // If it has died already, the next look finds that out.

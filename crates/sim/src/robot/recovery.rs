@@ -78,7 +78,9 @@ impl Recovery {
             (0.0..(LOOK_AHEAD * size).min(distance - errand.radius)).contains(&along)
                 && echo.point.perp_dot(toward).abs() < BERTH * size
         };
-        if promising && !known.walls().any(brushes) {
+        let passed = |following: &Following| known.me.local(following.anchor - known.me.position).dot(toward) < 0.0;
+        let past_it = distance < nearest + size && self.following.as_ref().is_some_and(passed);
+        if (promising || past_it) && !known.walls().any(brushes) {
             (self.following, self.stalled) = (None, 0.0);
             return None;
         }
