@@ -132,12 +132,12 @@ impl Canvas {
                 ),
             };
             // A window may change or vanish at any moment, and that is no fault of the device.
-            let acquired = gpu.contained(|| {
-                if configured.replace(size) != Some(size) {
-                    configure(gpu, surface, size)?;
-                }
-                Ok(surface.get_current_texture())
-            });
+            let ready = if configured.replace(size) == Some(size) {
+                Ok(())
+            } else {
+                gpu.contained(|| configure(gpu, surface, size))
+            };
+            let acquired = ready.and_then(|()| gpu.contained(|| Ok(surface.get_current_texture())));
             gpu.health()?;
             match acquired {
                 Ok(Acquired::Success(frame) | Acquired::Suboptimal(frame)) => {
@@ -162,5 +162,7 @@ fn configure(gpu: &Gpu, surface: &wgpu::Surface<'_>, size: UVec2) -> Result<(), 
     // A queue of frames would let one node fall behind the others unseen.
     (config.present_mode, config.desired_maximum_frame_latency) = (wgpu::PresentMode::Fifo, 1);
     surface.configure(&gpu.device, &config);
-    Ok(())
+    // A lost device fails silently here and says so only when polled; acquiring from its surface would panic.
+    let _ = gpu.device.poll(wgpu::PollType::Poll);
+    gpu.health()
 }

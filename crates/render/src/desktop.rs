@@ -1,6 +1,7 @@
 //! Windows and monitors. winit wants the main thread, so the program's own work runs beside it and asks it for windows.
 
 mod input;
+mod monitors;
 
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
@@ -10,26 +11,20 @@ use winit::application::ApplicationHandler;
 use winit::dpi::{PhysicalPosition, PhysicalSize};
 use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop, EventLoopProxy};
-use winit::monitor::MonitorHandle;
+
 use winit::window::{Fullscreen, Window, WindowId};
 
 use crate::{Canvas, Error};
 pub use input::Input;
+pub use monitors::Monitor;
 
-/// How long a window manager is given to place a window before the result is checked.
+/// How long a window manager is given to place a window before the result is checked, and the time between
+/// looks at the monitors.
 const SETTLING: Duration = Duration::from_millis(1500);
 
 pub fn has_display() -> bool {
     let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
     !cfg!(all(unix, not(target_os = "macos"))) || is_set("DISPLAY") || is_set("WAYLAND_DISPLAY")
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub struct Monitor {
-    pub name: String,
-    pub position: IVec2,
-    pub size: UVec2,
-    pub refresh: Option<f64>,
 }
 
 /// How a window should be.
@@ -65,7 +60,13 @@ impl Desktop {
                 let _exit = ExitOnDrop(desktop.clone());
                 work(&desktop)
             });
-            let mut host = Host { on_input, windows: Vec::new(), check_at: None, hands: input::Hands::default() };
+            let mut host = Host {
+                on_input,
+                windows: Vec::new(),
+                next_look: Instant::now(),
+                monitors: Default::default(),
+                hands: input::Hands::default(),
+            };
             let served = events.run_app(&mut host);
             (host.on_input)(Input::Close);
             let outcome = worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
@@ -103,36 +104,15 @@ struct Open {
     placing: Placing,
     /// The monitor that it fills.
     fills: Option<Monitor>,
+    checked: bool,
 }
 
 struct Host<F> {
     on_input: F,
     windows: Vec<Open>,
-    check_at: Option<Instant>,
+    next_look: Instant,
+    monitors: monitors::Monitors,
     hands: input::Hands,
-}
-
-fn monitors(events: &ActiveEventLoop) -> Vec<(Monitor, MonitorHandle)> {
-    let describe = |handle: MonitorHandle| {
-        let (position, size) = (<[i32; 2]>::from(handle.position()).into(), <[u32; 2]>::from(handle.size()).into());
-        let refresh = handle.refresh_rate_millihertz().map(|rate| f64::from(rate) / 1000.0);
-        (Monitor { name: handle.name().unwrap_or_default(), position, size, refresh }, handle)
-    };
-    let mut all: Vec<_> = events.available_monitors().map(describe).collect();
-    all.sort_by_key(|(monitor, _)| monitor.position.to_array());
-    all
-}
-
-fn find_monitor(events: &ActiveEventLoop, wanted: &str) -> Result<(Monitor, MonitorHandle), String> {
-    let all = monitors(events);
-    let found = all
-        .iter()
-        .enumerate()
-        .find(|(at, (monitor, _))| monitor.name.eq_ignore_ascii_case(wanted) || wanted.parse() == Ok(at + 1));
-    let names = || all.iter().map(|(monitor, _)| monitor.name.as_str()).collect::<Vec<_>>().join(", ");
-    found
-        .map(|(_, monitor)| monitor.clone())
-        .ok_or_else(|| format!("there is no monitor {wanted:?}; this PC has: {}", names()))
 }
 
 impl<F> Host<F> {
@@ -142,7 +122,7 @@ impl<F> Host<F> {
             if self.windows.get(at).is_some_and(|open| open.placing == placing) {
                 continue;
             }
-            let found = placing.monitor.as_deref().map(|wanted| find_monitor(events, wanted)).transpose();
+            let found = placing.monitor.as_deref().map(|wanted| self.monitors.find(events, wanted)).transpose();
             let monitor = found.unwrap_or_else(|missing| {
                 tracing::warn!("{missing}. Showing an ordinary window until it appears; check the cable, and `monitor` in the installation");
                 None
@@ -154,19 +134,24 @@ impl<F> Host<F> {
                 attributes.position =
                     placing.position.map(|position| PhysicalPosition::new(position.x, position.y).into());
                 let window = events.create_window(attributes).map_err(|error| Error::Window(error.to_string()))?;
-                self.windows.push(Open { window: Arc::new(window), placing: placing.clone(), fills: None });
+                self.windows.push(Open {
+                    window: Arc::new(window),
+                    placing: placing.clone(),
+                    fills: None,
+                    checked: false,
+                });
             }
             self.windows[at].placing = placing;
             self.windows[at].place(monitor);
-            self.check_at = Some(Instant::now() + SETTLING);
+            self.next_look = Instant::now() + SETTLING;
         }
         Ok(self.windows.iter().map(|open| open.window.clone()).collect())
     }
 }
 
 impl Open {
-    fn place(&mut self, monitor: Option<(Monitor, MonitorHandle)>) {
-        let (fills, handle) = monitor.unzip();
+    fn place(&mut self, fills: Option<Monitor>) {
+        let handle = fills.as_ref().and_then(|monitor| monitor.handle(self.window.available_monitors()));
         let (position, size) = fills
             .as_ref()
             .map_or((self.placing.position, self.placing.size), |monitor| (Some(monitor.position), monitor.size));
@@ -182,7 +167,7 @@ impl Open {
         if handle.is_some() {
             self.window.set_fullscreen(Some(Fullscreen::Borderless(handle)));
         }
-        self.fills = fills;
+        (self.fills, self.checked) = (fills, false);
     }
 
     fn check(&self) {
@@ -208,9 +193,7 @@ impl<F: FnMut(Input)> ApplicationHandler<Request> for Host<F> {
     fn user_event(&mut self, events: &ActiveEventLoop, request: Request) {
         match request {
             Request::Arrange(placings, reply) => drop(reply.send(self.arrange(events, placings))),
-            Request::Monitors(reply) => {
-                drop(reply.send(monitors(events).into_iter().map(|(monitor, _)| monitor).collect()))
-            }
+            Request::Monitors(reply) => drop(reply.send(self.monitors.list(events))),
             Request::Exit => events.exit(),
         }
     }
@@ -220,19 +203,20 @@ impl<F: FnMut(Input)> ApplicationHandler<Request> for Host<F> {
     }
 
     fn about_to_wait(&mut self, events: &ActiveEventLoop) {
-        if self.check_at.take_if(|time| *time <= Instant::now()).is_some() {
-            self.windows.iter().for_each(Open::check);
-        }
-        // A projector that is switched on late, or plugged in again, gets its window.
-        for open in self.windows.iter_mut() {
-            let found = open.placing.monitor.as_deref().and_then(|wanted| find_monitor(events, wanted).ok());
-            if found.as_ref().map(|(monitor, _)| monitor) != open.fills.as_ref() {
-                let news = if found.is_some() { "has appeared or changed" } else { "has gone" };
-                tracing::warn!("the monitor of `{}` {news}", open.placing.title);
-                open.place(found);
-                self.check_at = Some(Instant::now() + SETTLING);
+        if Instant::now() >= self.next_look {
+            self.next_look = Instant::now() + SETTLING;
+            for open in self.windows.iter_mut().filter(|open| open.placing.monitor.is_some()) {
+                // A projector that is switched on late, or plugged in again, gets its window.
+                let found = open.placing.monitor.as_deref().and_then(|wanted| self.monitors.find(events, wanted).ok());
+                if found != open.fills {
+                    let news = if found.is_some() { "has appeared or changed" } else { "has gone" };
+                    tracing::warn!("the monitor of `{}` {news}", open.placing.title);
+                    open.place(found);
+                } else if !std::mem::replace(&mut open.checked, true) {
+                    open.check();
+                }
             }
         }
-        events.set_control_flow(ControlFlow::WaitUntil(self.check_at.unwrap_or_else(|| Instant::now() + SETTLING)));
+        events.set_control_flow(ControlFlow::WaitUntil(self.next_look));
     }
 }

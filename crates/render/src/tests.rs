@@ -95,10 +95,12 @@ fn draw_calls_do_not_grow_with_the_number_of_agents() {
     let gpu = Gpu::open(None).unwrap();
     let mut stage = stage(&gpu, YARD, Folder::default());
     let sheets: Vec<_> = stage.sizes().into_iter().map(|size| Sheet::offscreen(&gpu, size)).collect();
+    // Each model takes one call for each level of detail in view, so the larger crowd stands where the smaller does.
+    let state = |copies| FrameState { agents: crowd(500).agents.repeat(copies), ..crowd(500) };
     let [_, few, many] =
-        [0, 500, 5000].map(|count| stage.draw(0, &crowd(count), &Vec::from_iter(sheets.iter().map(Some))).unwrap());
+        [0, 1, 10].map(|copies| stage.draw(0, &state(copies), &Vec::from_iter(sheets.iter().map(Some))).unwrap());
     println!("500 agents: {few:?}; 5000 agents: {many:?}");
-    assert!(many.draw_calls <= few.draw_calls + 2 && many.triangles > 5 * few.triangles);
+    assert!(many.draw_calls == few.draw_calls && many.triangles > 5 * few.triangles);
 }
 
 #[test]

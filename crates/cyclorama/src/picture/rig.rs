@@ -112,6 +112,9 @@ impl Rig {
 
 /// A critically damped spring, solved exactly, so that it moves alike at any frame rate.
 fn settle(offset: Vec3, velocity: Vec3, lag: f32, elapsed: f32) -> (Vec3, Vec3) {
+    if offset.length().max(velocity.length() * lag) < 1e-4 {
+        return (Vec3::ZERO, Vec3::ZERO);
+    }
     let (drift, decay) = (velocity + offset / lag, (-elapsed / lag).exp());
     ((offset + drift * elapsed) * decay, (velocity - drift * elapsed / lag) * decay)
 }
