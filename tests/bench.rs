@@ -3,6 +3,7 @@
 #![expect(dead_code, reason = "the tests use the rest of the shared modules")]
 
 mod cluster;
+mod peer;
 mod site;
 
 use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
@@ -14,8 +15,14 @@ use site::{Site, display, installation, status, wait_for};
 
 fn main() {
     let wanted: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let all: [(&str, fn()); 5] =
-        [("demo", demo), ("robots", robots), ("faults", faults), ("loss", loss), ("soak", soak)];
+    let all: [(&str, fn()); 6] = [
+        ("demo", demo),
+        ("robots", robots),
+        ("areas", peer::areas),
+        ("faults", faults),
+        ("loss", loss),
+        ("soak", soak),
+    ];
     for (name, bench) in all.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| word == name))
     {
         println!("\n{name}");
@@ -52,11 +59,15 @@ fn demo() {
     println!("  the scene takes {:.1} times as long as white", white / fire);
 }
 
-/// Ticks on one core, beside real time.
+/// Milliseconds a tick on one core, over the first half minute.
+fn tick_ms(site: &Site, scene: &str) -> f64 {
+    let summary = site.run(&format!("experiment {scene} --measure tick_ms --seeds 2 --until 30"));
+    summary.lines().nth(1).unwrap().split(',').nth(2).unwrap().parse().unwrap()
+}
+
 fn robots() {
-    let summary = Site::new().run("experiment hall --measure tick_ms --seeds 3 --until 30");
-    let tick: f64 = summary.lines().nth(1).unwrap().split(',').nth(2).unwrap().parse().unwrap();
-    println!("  5,000 robots: {tick:.1} ms a tick of 50 ms, {:.1} times real time", 50.0 / tick);
+    let tick = tick_ms(&Site::new(), "hall");
+    println!("  5,000 robots: {tick:.1} ms a tick of 50 ms on one core, {:.1} times real time", 50.0 / tick);
 }
 
 fn seven_pcs(scene: Option<&str>, keys: &str) -> Option<Cluster> {

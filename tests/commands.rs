@@ -25,7 +25,7 @@ fn equal_seeds_give_equal_output_on_any_number_of_threads() {
 #[test]
 fn every_built_in_scene_and_experiment_runs() {
     let site = Site::new();
-    for scene in ["fire", "drill", "trap", "gap", "parade"] {
+    for scene in ["fire", "drill", "trap", "gap", "parade", "building"] {
         assert!(site.run(&format!("sim {scene} --until 600")).contains(": finished"), "{scene}");
     }
     for experiment in ["team-size", "scale", "sensor-range", "cohesion", "paths"] {

@@ -7,5 +7,6 @@ mod faults;
 mod geometry;
 mod lock;
 mod namespaces;
+mod route;
 mod site;
 mod windows;

@@ -6,7 +6,6 @@ use anyhow::Result;
 use scene::Scene;
 use screen::{Installation, Survey};
 use serde_json::json;
-use sim::Simulation;
 
 use crate::failure::Usage;
 use crate::print;
@@ -40,7 +39,7 @@ pub fn run(options: &Options) -> Result<()> {
         installation(&*source.installation()?)
     } else {
         let read = source.scene()?;
-        Simulation::new(read.clone(), read.seed)?;
+        crate::compiled::simulation(&read, read.seed)?;
         scene(&read)
     };
     Ok(match options {

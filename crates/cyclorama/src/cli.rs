@@ -5,7 +5,7 @@ use clap::{Args, Parser, Subcommand};
 use render::Quality;
 use scene::Pattern;
 
-use crate::{check, demo, doctor, experiment, keygen, manual, master, node, simulate, still};
+use crate::{check, demo, doctor, experiment, keygen, manual, master, node, route, simulate, still};
 
 /// A cluster renderer for a curved reality-centre screen.
 ///
@@ -39,6 +39,8 @@ pub enum Command {
     Render(still::Options),
     /// Run the simulation alone, at full speed
     Sim(simulate::Options),
+    /// Find paths through a mesh
+    Route(route::Options),
     /// Sweep a scene's keys over many seeds, and write tables and plots
     Experiment(experiment::Options),
     /// Check this PC's adapter, monitors, key and way to the master

@@ -55,7 +55,7 @@ pub fn run(options: &Options) -> Result<()> {
     gpu.iter().for_each(|gpu| tracing::info!("frame rates are those of {}", gpu.describe()));
 
     let runs: Vec<_> = cells.iter().flat_map(|cell| plan.seeds().map(move |seed| (cell, seed))).collect();
-    let bar = print::progress(runs.len() as u64);
+    let bar = print::progress(runs.len() as u64, "runs");
     let one = |&(cell, seed): &(&Cell, u64)| Trial::run(&plan, cell, seed, gpu.as_ref()).inspect(|_| bar.inc(1));
     let trials: Vec<_> = if plan.measures.iter().any(|measure| measure.is_timed()) {
         // One run at a time on one thread, so that a tick's time is that of one core.

@@ -2,6 +2,7 @@
 
 mod check;
 mod cli;
+mod compiled;
 mod demo;
 mod doctor;
 mod experiment;
@@ -12,6 +13,8 @@ mod master;
 mod node;
 mod picture;
 mod print;
+mod route;
+mod sealed;
 mod signal;
 mod simulate;
 mod sources;
@@ -49,6 +52,7 @@ fn main() -> ExitCode {
         Command::Check(options) => check::run(&options),
         Command::Render(options) => still::run(&options),
         Command::Sim(options) => simulate::run(&options),
+        Command::Route(options) => route::run(&options),
         Command::Experiment(options) => experiment::run(&options),
         Command::Doctor(options) => doctor::run(&options),
         Command::Manual(options) => manual::run(&options),

@@ -124,11 +124,8 @@ fn read_key(path: &Path) -> Result<ClusterKey> {
     Ok(ClusterKey::parse("standard input", &lines.join("\n"))?)
 }
 
-/// A demo's nodes keep nothing. systemd names a service's folder in CACHE_DIRECTORY.
+/// A demo's nodes keep nothing.
 fn cache_folder(options: &Options) -> Option<PathBuf> {
-    let named = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-    let user = || named("XDG_CACHE_HOME").or(named("LOCALAPPDATA")).or(named("HOME").map(|home| home.join(".cache")));
-    let default =
-        named("CACHE_DIRECTORY").or_else(|| Some(user()?.join("cyclorama"))).map(|folder| folder.join(&options.name));
+    let default = crate::compiled::cache_folder().map(|folder| folder.join(&options.name));
     options.cache.clone().or(default).filter(|_| !options.tethered && options.cache_size > 0.0)
 }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use glam::{Vec3, Vec3Swizzles};
 use scene::{
     Activity, AgentState, CameraMode, Color, FrameState, InsetState, InsetView, Label, Lens, Line, Overlays, Pattern,
-    Pose, Scene,
+    Pose, Scene, Target,
 };
 use screen::{Installation, Survey};
 use sim::{Layer, Snapshot};
@@ -52,15 +52,12 @@ fn turn(from: f32, to: f32) -> f32 {
 
 impl Composer {
     pub fn new(scene: Arc<Scene>, installation: &Installation, scale: f64) -> Self {
-        let places = scene.goals.iter().map(|goal| goal.position).chain(scene.fires.iter().map(|fire| fire.position));
+        let places = (0..scene.goals.len()).map(Target::Goal).chain((0..scene.fires.len()).map(Target::Fire));
         Self {
             detail: (f64::from(Survey::new(installation).pixels.x) / installation.screen.arc.to_radians() * scale)
                 as f32,
-            floor: scene
-                .groups
-                .first()
-                .map_or(0.0, |group| scene.floor_height(group.start[0].midpoint(group.start[1]))),
-            places: places.map(|at| at.extend(scene.floor_height(at)).xzy()).collect(),
+            floor: scene.ground_level(),
+            places: places.map(|target| scene.place(target).1.extend(scene.level(target)).xzy()).collect(),
             rig: Rig::new(&scene, installation.eye().as_vec3()),
             overlays: scene.overlays,
             insets: true,
@@ -100,6 +97,9 @@ impl Composer {
             Layer::Rays => self.overlays.rays,
             Layer::Paths => self.overlays.paths,
             Layer::Trails => self.overlays.trails,
+            Layer::Areas => self.overlays.areas,
+            Layer::Clusters => self.overlays.clusters,
+            Layer::PathTree => self.overlays.path_tree,
         };
         let lines = before.strokes.iter().filter(|stroke| shown(stroke.layer)).map(|stroke| {
             let [from, to] = stroke.carriers.map(|id| {
@@ -126,6 +126,7 @@ impl Composer {
                 .filter(|_| self.insets)
                 .filter_map(|inset| self.inset(inset, &agents))
                 .collect(),
+            shifts: before.shifts.iter().zip(&after.shifts).map(|(from, &to)| from.lerp(to, share)).collect(),
             agents,
             fires,
             lines,

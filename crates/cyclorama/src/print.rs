@@ -32,7 +32,7 @@ pub fn csv_text(text: &str) -> Cow<'_, str> {
 }
 
 /// Shown only on a terminal.
-pub fn progress(runs: u64) -> ProgressBar {
-    let style = ProgressStyle::with_template("{bar:40} {pos}/{len} runs, {eta} left");
-    ProgressBar::new(runs).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+pub fn progress(count: u64, things: &'static str) -> ProgressBar {
+    let style = ProgressStyle::with_template("{bar:40} {pos}/{len} {msg}, {eta} left");
+    ProgressBar::new(count).with_message(things).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
 }

@@ -82,8 +82,9 @@ pub fn run(options: &Options) -> Result<()> {
     let last = first
         .checked_add(options.runs - 1)
         .ok_or_else(|| Usage(format!("seeds go up to {}; lower --seed or --runs", u64::MAX)))?;
+    let model = crate::compiled::simulation(&scene, first)?;
     let one = |&seed: &u64| {
-        let mut simulation = Simulation::new(scene.clone(), seed)?;
+        let mut simulation = model.again(seed)?;
         match &options.trajectories {
             None => play(&mut simulation, options.until, |_| Ok(()))?,
             Some(path) => {
@@ -96,7 +97,7 @@ pub fn run(options: &Options) -> Result<()> {
         anyhow::Ok(Outcome { seed, finished, time, ticks, agents: simulation.agents(), state: simulation.hash() })
     };
 
-    let (start, bar, mut ticks, mut steps) = (Instant::now(), print::progress(options.runs), 0, 0);
+    let (start, bar, mut ticks, mut steps) = (Instant::now(), print::progress(options.runs, "runs"), 0, 0);
     for seeds in Vec::from_iter(first..=last).chunks(4 * rayon::current_num_threads()) {
         for outcome in seeds.par_iter().map(one).inspect(|_| bar.inc(1)).collect::<Result<Vec<_>>>()? {
             (ticks, steps) = (ticks + outcome.ticks, steps + outcome.ticks * outcome.agents as u64);

@@ -20,7 +20,7 @@ macro_rules! shelf {
 }
 
 pub const INSTALLATIONS: Shelf = shelf!("installation": "reality-centre", "seminar-room");
-pub const SCENES: Shelf = shelf!("scene": "fire", "drill", "trap", "gap", "hall", "parade");
+pub const SCENES: Shelf = shelf!("scene": "fire", "drill", "trap", "gap", "hall", "parade", "building");
 pub const EXPERIMENTS: Shelf = shelf!("experiment": "team-size", "scale", "sensor-range", "cohesion", "paths");
 
 pub struct Source {

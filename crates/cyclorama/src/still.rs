@@ -7,7 +7,6 @@ use image::ImageEncoder;
 use input::{AtomicFile, Fault};
 use render::{Gpu, Stage};
 use screen::{Installation, Picture};
-use sim::Simulation;
 
 use crate::cli::{PatternOption, QualityOption, between};
 use crate::picture::{Composer, Reel};
@@ -40,7 +39,7 @@ pub fn run(options: &Options) -> Result<()> {
     let names = file_names(&installation)
         .map_err(|cause| Fault::new(options.installation.display(), cause, "rename the node"))?;
     let scene = SCENES.open(&options.scene)?.scene()?;
-    let mut reel = Reel::new(Simulation::new(scene.clone(), scene.seed)?);
+    let mut reel = Reel::new(crate::compiled::simulation(&scene, scene.seed)?);
     let gpu = Gpu::open(options.quality.quality)?;
     tracing::info!("drawing with {}", gpu.describe());
     std::fs::create_dir_all(&options.out)

@@ -83,7 +83,11 @@ impl Thing {
             motion: ([placed.clip.map(|clip| timed(placed.model, clip, 0.0)), None], 1.0),
             ..Self::new(models, placed.model, placed.world_from_model, placed.color.light())
         });
-        agents.chain(fixed).collect()
+        let movers = scenery.movers.iter().zip(&state.shifts).map(|(placed, shift)| {
+            let shifted = Affine3A::from_translation(Vec3::new(shift.x, 0.0, shift.y)) * placed.world_from_model;
+            Self { moves: true, ..Self::new(models, placed.model, shifted, placed.color.light()) }
+        });
+        agents.chain(movers).chain(fixed).collect()
     }
 
     /// The size in metres of what may be left out of it for this viewer; `None` if the viewer is inside it.

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Target;
 
-/// Groups, fires and agents are named by their index in the scene.
+/// Groups, fires, doors and agents are named by their index in the scene.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub enum Command {
     /// Replaces the team's tasks with this one.
@@ -28,6 +28,11 @@ pub enum Command {
         group: usize,
         setting: Setting,
         value: f32,
+    },
+    /// Shuts or opens a door.
+    Door {
+        door: usize,
+        shut: bool,
     },
     /// The agent stops for good where it is, and its team goes on without it.
     Disable {

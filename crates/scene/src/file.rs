@@ -6,7 +6,8 @@ mod event;
 use glam::{Vec2, Vec3};
 use serde::{Deserialize, Serialize};
 
-use crate::Color;
+use crate::model::Up;
+use crate::{Color, Crate, Door};
 pub(crate) use event::Event;
 
 pub(crate) const FORMAT: u32 = 1;
@@ -25,6 +26,9 @@ pub(crate) struct File {
     pub world: Option<World>,
     pub wall: Vec<Wall>,
     pub prop: Vec<Prop>,
+    pub door: Vec<Door>,
+    #[serde(rename = "crate")]
+    pub crates: Vec<Crate>,
     pub goal: Vec<Goal>,
     pub fire: Vec<Fire>,
     pub marker: Vec<Marker>,
@@ -47,6 +51,8 @@ impl Default for File {
             world: None,
             wall: Vec::new(),
             prop: Vec::new(),
+            door: Vec::new(),
+            crates: Vec::new(),
             goal: Vec::new(),
             fire: Vec::new(),
             marker: Vec::new(),
@@ -116,11 +122,23 @@ pub struct Overlays {
     pub paths: bool,
     pub team_colors: bool,
     pub labels: bool,
+    pub areas: bool,
+    pub clusters: bool,
+    pub path_tree: bool,
 }
 
 impl Default for Overlays {
     fn default() -> Self {
-        Self { rays: false, trails: false, paths: false, team_colors: true, labels: false }
+        Self {
+            rays: false,
+            trails: false,
+            paths: false,
+            team_colors: true,
+            labels: false,
+            areas: false,
+            clusters: false,
+            path_tree: false,
+        }
     }
 }
 
@@ -132,6 +150,10 @@ pub(crate) struct World {
     /// Metres per unit of the mesh.
     #[serde(default = "centi::<100>")]
     pub scale: f32,
+    #[serde(default)]
+    pub up: Up,
+    #[serde(default)]
+    pub yaw: f32,
     pub color: Option<Color>,
 }
 
@@ -174,6 +196,8 @@ pub(crate) struct Repeat {
 pub struct Goal {
     pub name: String,
     pub position: Vec2,
+    /// The height of its floor; without it, the lowest.
+    pub elevation: Option<f32>,
     #[serde(default = "centi::<100>")]
     pub radius: f32,
 }
@@ -183,6 +207,7 @@ pub struct Goal {
 pub struct Fire {
     pub name: String,
     pub position: Vec2,
+    pub elevation: Option<f32>,
     #[serde(default = "centi::<80>")]
     pub radius: f32,
     /// Seconds, divided by the square root of the number of robots all round it, that it takes to put out.
@@ -211,6 +236,7 @@ fn white() -> Color {
 pub enum Behaviour {
     #[default]
     Robot,
+    Navigator,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
@@ -244,6 +270,8 @@ pub struct Group {
     pub behaviour: Behaviour,
     pub count: usize,
     pub start: [Vec2; 2],
+    /// The height of the floor to start on; without it, the lowest.
+    pub elevation: Option<f32>,
     #[serde(default = "centi::<25>")]
     pub radius: f32,
     #[serde(default = "centi::<130>")]
@@ -269,6 +297,19 @@ pub struct Group {
     pub weights: Weights,
     #[serde(default = "yes")]
     pub recovery: bool,
+
+    /// A navigator's highest step, and its steepest floor in degrees.
+    #[serde(default = "centi::<30>")]
+    pub climb: f32,
+    #[serde(default = "centi::<4500>")]
+    pub slope: f32,
+}
+
+impl Group {
+    /// The headroom that a navigator needs.
+    pub fn box_height(&self) -> f32 {
+        self.height.unwrap_or(1.8)
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]

@@ -117,6 +117,8 @@ pub struct FrameState {
     pub agents: Vec<AgentState>,
     /// The strength of each of the scene's fires, from 1 down to 0.
     pub fires: Vec<f32>,
+    /// How far each door, then each crate, is from where the scene puts it.
+    pub shifts: Vec<Vec2>,
     pub lines: Vec<Line>,
     pub labels: Vec<Label>,
     pub insets: Vec<InsetState>,

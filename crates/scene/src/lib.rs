@@ -7,6 +7,7 @@ mod file;
 mod frame;
 pub mod limits;
 pub mod model;
+mod movers;
 pub mod polygon;
 mod scene;
 mod scenery;
@@ -17,5 +18,6 @@ pub use file::{
     AtGoal, Behaviour, Camera, CameraMode, Fire, Goal, Group, Inset, InsetView, Light, Marker, Overlays, Weights,
 };
 pub use frame::{Activity, AgentState, FrameState, InsetState, Label, Lens, Line, Pattern, Pose, heading_vector};
+pub use movers::{Crate, Door};
 pub use scene::{Figure, Scene, Target};
 pub use scenery::{Placement, Scenery};

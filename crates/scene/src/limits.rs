@@ -1,7 +1,11 @@
 //! Limits of a scene and its models. Each is well above real use.
 
-/// Metres from the world's origin. Single precision still resolves a millimetre here.
-pub const REACH: f32 = 5000.0;
+/// Metres from the world's origin. Single precision still resolves half a millimetre here.
+pub const REACH: f32 = 8000.0;
+/// The highest step, as a share of a navigator's height.
+pub const CLIMB: f64 = 0.8;
+/// Doors, and crates.
+pub const MOVERS: usize = 1024;
 /// Ten times the largest crowd that holds a display's frame rate.
 pub const AGENTS: usize = 1_000_000;
 pub const GROUPS: usize = 1024;

@@ -1,7 +1,9 @@
 //! Triangle meshes with materials and clips, wherever they come from: a file, or the built-in set.
 
+mod building;
 mod creatures;
 mod detail;
+mod fitting;
 mod furniture;
 mod gltf_clips;
 mod gltf_file;
@@ -19,6 +21,7 @@ use input::{Fault, Folder};
 
 use crate::{Color, limits, polygon};
 pub use detail::{Level, Model};
+pub use fitting::{Fitting, Up};
 pub(crate) use furniture::hearth;
 pub(crate) use sculpt::{Paint, Sculpt};
 pub use texture::Texture;
@@ -215,7 +218,7 @@ pub(crate) fn built_in_names() -> impl Iterator<Item = &'static str> {
     creatures::ALL.iter().chain(furniture::ALL).map(|(name, _)| *name)
 }
 
-pub(crate) fn built_in(name: &str) -> Option<Mesh> {
+pub fn built_in(name: &str) -> Option<Mesh> {
     creatures::ALL.iter().chain(furniture::ALL).find(|(known, _)| *known == name).map(|(_, make)| make())
 }
 

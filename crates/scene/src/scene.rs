@@ -8,9 +8,12 @@ use glam::{Affine3A, Quat, Vec2, Vec3, Vec3Swizzles};
 use input::{Document, Fault, Folder, Key, nearest};
 use serde::{Deserialize, Serialize};
 
-use crate::file::{FORMAT, File, Wall};
-use crate::model::{self, Mesh};
-use crate::{Camera, Color, Command, Fire, Goal, Group, Inset, Light, Marker, Overlays, Placement, limits, polygon};
+use crate::file::{FORMAT, File, Wall, World};
+use crate::model::{self, Fitting, Mesh};
+use crate::{
+    Behaviour, Camera, Color, Command, Crate, Door, Fire, Goal, Group, Inset, Light, Marker, Overlays, Placement,
+    polygon,
+};
 
 /// Colours for teams that name none: told apart with any common colour blindness (after Okabe and Ito).
 const TEAM_COLORS: [u32; 6] = [0xd55e00, 0x0072b2, 0xf0e442, 0x009e73, 0xcc79a7, 0x56b4e9];
@@ -56,6 +59,10 @@ pub struct Scene {
     pub terrain: Option<Arc<Mesh>>,
     /// The outlines of walls and solid props.
     pub obstacles: Vec<Vec<Vec2>>,
+    /// The bottom and top of each.
+    pub obstacle_heights: Vec<[f32; 2]>,
+    pub doors: Vec<Door>,
+    pub crates: Vec<Crate>,
     pub goals: Vec<Goal>,
     pub fires: Vec<Fire>,
     pub markers: Vec<Marker>,
@@ -121,7 +128,10 @@ impl Library<'_> {
 
     fn figure(&mut self, at: usize, group: &Group) -> Result<Figure, Fault> {
         let key = Key::new("group").and(at);
-        let index = self.index(group.model.as_deref().unwrap_or("robot"), &key.and("model"))?;
+        let index = self.index(
+            group.model.as_deref().unwrap_or(if group.behaviour == Behaviour::Robot { "robot" } else { "person" }),
+            &key.and("model"),
+        )?;
         let mesh = &self.meshes[index];
         let [low, high] = mesh.bounds();
         let size = (high - low).max(Vec3::splat(1e-6));
@@ -154,19 +164,12 @@ impl Library<'_> {
         })
     }
 
-    fn terrain(&mut self, name: &str, scale: f32) -> Result<Mesh, Fault> {
-        let mut mesh = self.load(name, &Key::new("world.mesh"))?;
-        mesh.vertices.iter_mut().for_each(|vertex| vertex.position *= scale);
-        mesh.clips.clear();
-        let reach = mesh.bounds().iter().map(|corner| corner.abs().max_element()).fold(0.0, f32::max);
-        if reach > limits::REACH {
-            let cause = format!("the mesh reaches {reach} m from the origin, and the limit is {} m", limits::REACH);
-            return Err(self.document.fault(
-                &Key::new("world.mesh"),
-                cause,
-                "if it is in millimetres, add `scale = 0.001`",
-            ));
-        }
+    fn terrain(&mut self, name: &str, &World { scale, up, yaw, .. }: &World) -> Result<Mesh, Fault> {
+        let key = Key::new("world.mesh");
+        let mut mesh = self.load(name, &key)?;
+        let hints = Fitting { scale, up, yaw }.apply(&mut mesh, ["[world] `scale = 0.001`", "[world] `up = \"z\"`"]);
+        let hints = hints.map_err(|(cause, remedy)| self.document.fault(&key, cause, remedy))?;
+        self.warnings.extend(hints.iter().map(|hint| format!("{name}: {hint}")));
         Ok(mesh)
     }
 }
@@ -195,12 +198,14 @@ impl Scene {
         let figures =
             file.group.iter().enumerate().map(|(at, group)| library.figure(at, group)).collect::<Result<_, _>>()?;
         let mut obstacles: Vec<_> = file.wall.iter().map(|wall| wall.polygon.clone()).collect();
+        let mut obstacle_heights: Vec<_> = file.wall.iter().map(|wall| [0.0, wall.height]).collect();
         let mut props = Vec::new();
         for (at, prop) in file.prop.iter().enumerate() {
             let key = Key::new("prop").and(at);
             let model = library.index(&prop.model, &key.and("model"))?;
             let (mesh, clip) = (&library.meshes[model], library.clip(model, prop.clip.as_ref(), &key)?);
             let (outline, clip) = (mesh.outline(), clip.or((!mesh.clips.is_empty()).then_some(0)));
+            let top = prop.elevation + prop.scale * mesh.bounds()[1].y;
             let (count, step) = prop.repeat.map_or((1, Vec2::ZERO), |repeat| (repeat.count, repeat.step));
             for copy in 0..count {
                 let position = (prop.position + step * copy as f32).extend(prop.elevation).xzy();
@@ -209,6 +214,7 @@ impl Scene {
                     Affine3A::from_scale_rotation_translation(Vec3::splat(prop.scale), turn, position);
                 props.push(Placement { model, world_from_model, color: prop.color.unwrap_or(mesh.tint), clip });
                 if prop.solid.unwrap_or(prop.elevation <= 0.0) {
+                    obstacle_heights.push([prop.elevation, top]);
                     obstacles.push(
                         outline.iter().map(|at| world_from_model.transform_point3(at.extend(0.0).xzy()).xz()).collect(),
                     );
@@ -216,7 +222,7 @@ impl Scene {
             }
         }
         let world = file.world.as_ref();
-        let terrain = world.and_then(|world| Some(library.terrain(world.mesh.as_ref()?, world.scale))).transpose()?;
+        let terrain = world.and_then(|world| Some(library.terrain(world.mesh.as_ref()?, world))).transpose()?;
         let bounds = world
             .and_then(|world| world.bounds)
             .or(terrain.as_ref().map(|mesh| mesh.bounds().map(|corner| corner.xz())));
@@ -233,6 +239,9 @@ impl Scene {
             bounds: bounds.map(|[a, b]| [a.min(b), a.max(b)]),
             terrain: terrain.map(Arc::new),
             obstacles,
+            obstacle_heights,
+            doors: file.door,
+            crates: file.crates,
             goals: file.goal,
             fires: file.fire,
             markers: file.marker,
@@ -248,6 +257,7 @@ impl Scene {
             props,
         };
         scene.check_targets_are_open()?;
+        scene.check_navigators_shun_fires()?;
         Ok(scene)
     }
 
@@ -274,6 +284,28 @@ impl Scene {
             .unwrap_or_else(|| points.fold([Vec2::ZERO; 2], |[low, high], at| [low.min(at - 2.0), high.max(at + 2.0)]))
     }
 
+    fn check_navigators_shun_fires(&self) -> Result<(), Fault> {
+        let sent = self.script.iter().filter_map(|(_, command)| {
+            if let Command::Send { group, target } = *command { Some((group, target)) } else { None }
+        });
+        let mut errands = self
+            .tasks
+            .iter()
+            .enumerate()
+            .flat_map(|(group, tasks)| tasks.iter().map(move |&task| (group, task)))
+            .chain(sent);
+        match errands.find(|&(group, task)| {
+            self.groups[group].behaviour == Behaviour::Navigator && matches!(task, Target::Fire(_))
+        }) {
+            Some((group, task)) => {
+                let cause =
+                    format!("navigators are sent to the fire `{}`, but only robots put fires out", self.place(task).0);
+                Err(self.document.fault(&Key::new(format!("group.{group}.goals")), cause, "send them to a [[goal]]"))
+            }
+            None => Ok(()),
+        }
+    }
+
     fn check_targets_are_open(&self) -> Result<(), Fault> {
         let named: std::collections::BTreeMap<_, _> = (self.tasks.iter().flatten())
             .map(|&target| match target {
@@ -289,7 +321,7 @@ impl Scene {
             };
             let trouble = match self.bounds {
                 Some([low, high]) if centre.clamp(low, high).distance(centre) > radius => "outside the world",
-                _ if self.obstacles.iter().any(buried) => "inside a wall or prop",
+                _ if self.terrain.is_none() && self.obstacles.iter().any(buried) => "inside a wall or prop",
                 _ => continue,
             };
             let key = Key::new(list).and(at).and("position");

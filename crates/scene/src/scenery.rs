@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{Affine3A, Quat, Vec2, Vec3, Vec3Swizzles};
 
 use crate::model::{self, Mesh, Model, Paint, Sculpt, Shading};
-use crate::{Color, Scene, polygon};
+use crate::{Color, Crate, Door, Scene, Target, polygon};
 
 const FLOOR: Color = Color::hex(0x85898c);
 const WALL: Color = Color::hex(0xd9d3c7);
@@ -28,6 +28,8 @@ pub struct Scenery {
     /// These begin with the scene's meshes, so a [`Figure`](crate::Figure)'s index holds here too.
     pub models: Vec<Model>,
     pub placements: Vec<Placement>,
+    /// The doors, then the crates, which a frame shifts.
+    pub movers: Vec<Placement>,
     /// The box round all that casts a shadow.
     pub bounds: [Vec3; 2],
     /// The height of the ground at each fire.
@@ -41,7 +43,8 @@ impl Scenery {
             models: scene.meshes.iter().map(|mesh| Model::with_levels(mesh)).collect(),
             placements: scene.props.clone(),
             bounds: [low.extend(0.0).xzy(), high.extend(2.0).xzy()],
-            hearths: scene.fires.iter().map(|fire| scene.floor_height(fire.position)).collect(),
+            hearths: (0..scene.fires.len()).map(|at| scene.level(Target::Fire(at))).collect(),
+            movers: Vec::new(),
         };
         let mut walls = Sculpt::default();
         for wall in &scene.walls {
@@ -50,8 +53,17 @@ impl Scenery {
             walls.paint(Paint::matte(color).darker(0.3)).prism(&wall.polygon, 0.0, skirting, false);
             walls.paint(Paint::matte(color)).prism(&wall.polygon, skirting, wall.height, true);
         }
-        for goal in &scene.goals {
-            let (centre, rim) = (goal.position.extend(scene.floor_height(goal.position) + 0.01).xzy(), goal.radius);
+        for (mesh, world_from_model) in scene.doors.iter().map(Door::mesh).chain(scene.crates.iter().map(Crate::mesh)) {
+            scenery.movers.push(Placement {
+                model: scenery.models.len(),
+                world_from_model,
+                color: mesh.tint,
+                clip: None,
+            });
+            scenery.models.push(Model::with_levels(&mesh));
+        }
+        for (at, goal) in scene.goals.iter().enumerate() {
+            let (centre, rim) = (goal.position.extend(scene.level(Target::Goal(at)) + 0.01).xzy(), goal.radius);
             let band = [Vec2::new(rim, 0.0), Vec2::new(rim - (0.2 * rim).min(0.12), 0.0)];
             walls.paint(Paint::glowing(Color::hex(0x2fd08a), 0.5)).lathe(centre, Quat::IDENTITY, &band, 48);
         }
@@ -77,6 +89,17 @@ impl Scenery {
         }
         if let Some(bounds) = scene.bounds.filter(|_| scene.terrain.is_none()) {
             scenery.fix(&floor(scene, bounds));
+        } else if let Some((mesh, color)) = scene.terrain.as_ref().zip(scene.floor_color) {
+            // Land round a mesh, a little below it, and only to be looked at.
+            let [low, high] = mesh.bounds();
+            let corners = polygon::rectangle([low.xz() - HORIZON, high.xz() + HORIZON])
+                .into_iter()
+                .rev()
+                .map(|at| at.extend(low.y - 0.1).xzy());
+            scenery.fix(&Mesh {
+                casts_shadow: false,
+                ..Sculpt::default().paint(Paint::matte(color)).face(&Vec::from_iter(corners)).finish()
+            });
         }
         scenery
     }
@@ -111,8 +134,25 @@ fn floor(scene: &Scene, [low, high]: [Vec2; 2]) -> Mesh {
 }
 
 impl Scene {
+    /// The height of the floor at a goal or fire.
+    pub fn level(&self, target: Target) -> f32 {
+        let elevation = match target {
+            Target::Goal(at) => self.goals[at].elevation,
+            Target::Fire(at) => self.fires[at].elevation,
+        };
+        elevation.unwrap_or_else(|| self.floor_height(self.place(target).1))
+    }
+
+    /// The height at which robots move, and which a map shows: that of the first robots' start, or else of any group's.
+    pub fn ground_level(&self) -> f32 {
+        let first = self.groups.iter().find(|group| group.behaviour == crate::Behaviour::Robot).or(self.groups.first());
+        first.map_or(0.0, |group| {
+            group.elevation.unwrap_or_else(|| self.floor_height(group.start[0].midpoint(group.start[1])))
+        })
+    }
+
     /// The height of the lowest level surface at a ground position: 0 unless the world is a mesh.
-    pub fn floor_height(&self, at: Vec2) -> f32 {
+    fn floor_height(&self, at: Vec2) -> f32 {
         let surfaces = self.terrain.iter().flat_map(|mesh| mesh.surfaces_at(at));
         surfaces
             .filter(|(_, up)| up.abs() > 0.7)

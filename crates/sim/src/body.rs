@@ -19,12 +19,16 @@ pub(crate) enum Status {
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Body {
     pub position: Vec2,
+    pub elevation: f32,
     /// Of unit length.
     pub facing: Vec2,
     pub radius: f32,
     /// Metres a second, smoothed over a few ticks.
     pub speed: f32,
     pub travelled: f32,
+    /// The way that a navigator is trying to go, and its right of way: the higher, the stronger.
+    pub intent: Vec2,
+    pub rank: f32,
     pub group: u16,
     pub status: Status,
 }
@@ -41,6 +45,17 @@ impl Body {
 
     pub fn heading(&self) -> f32 {
         libm::atan2f(self.facing.x, -self.facing.y)
+    }
+
+    /// Whether something at this height is on its floor, stairs and ramps included.
+    pub fn is_level_with(&self, elevation: f32) -> bool {
+        (self.elevation - elevation).abs() < 1.2
+    }
+
+    pub fn advance(&mut self, step: Vec2, dt: f32) {
+        self.position += step;
+        self.travelled += step.length();
+        self.speed += (step.length() / dt - self.speed) * (dt / 0.2).min(1.0);
     }
 
     pub fn is_at_work(&self) -> bool {

@@ -3,7 +3,7 @@
 use std::f32::consts::{PI, TAU};
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
-use scene::{Scene, polygon};
+use scene::{Scene, Target, polygon};
 
 use crate::grid::Grid;
 
@@ -43,18 +43,16 @@ pub(crate) struct Ground {
 
 impl Ground {
     pub fn new(scene: &Scene) -> Self {
-        let mut edges = Vec::new();
+        let (mut edges, level) = (Vec::new(), scene.ground_level());
         let mut outline =
             |corners: &[Vec2], solid| edges.extend(polygon::edges(corners).map(|ends| Edge { ends, solid }));
         scene.bounds.iter().for_each(|&bounds| outline(&polygon::rectangle(bounds), Solid::Bounds));
-        scene.obstacles.iter().for_each(|corners| outline(corners, Solid::Wall));
+        obstacles(scene, level).for_each(|corners| outline(corners, Solid::Wall));
         for (at, fire) in (0..).zip(&scene.fires) {
-            let reach = fire.radius / libm::cosf(PI / FIRE_SIDES as f32);
-            let corner = |side| fire.position + Vec2::from_angle(TAU * side as f32 / FIRE_SIDES as f32) * reach;
-            outline(&(0..FIRE_SIDES).map(corner).collect::<Vec<_>>(), Solid::Fire(at));
+            if (scene.level(Target::Fire(at.into())) - level).abs() < BAND[1] {
+                outline(&rim(fire, FIRE_SIDES), Solid::Fire(at));
+            }
         }
-        let level =
-            scene.groups.first().map_or(0.0, |group| scene.floor_height(group.start[0].midpoint(group.start[1])));
         for triangle in scene.terrain.iter().flat_map(|mesh| mesh.triangles()) {
             let slice = clip(&clip(&triangle, level + BAND[0], 1.0), level + BAND[1], -1.0);
             outline(&slice.iter().map(|corner| corner.xz()).collect::<Vec<_>>(), Solid::Wall);
@@ -102,10 +100,33 @@ impl Ground {
                 && overhead.is_none_or(|&(height, up)| up < 0.0 && height > BAND[1])
         };
         scene.bounds.is_none_or(|[low, high]| point.clamp(low, high) == point)
-            && scene.fires.iter().all(|fire| fire.position.distance(point) > fire.radius)
-            && !scene.obstacles.iter().any(|outline| polygon::contains(outline, point))
+            && is_open(scene, point, self.level)
             && scene.terrain.as_ref().is_none_or(on_mesh)
     }
+}
+
+/// A polygon round a fire.
+pub(crate) fn rim(fire: &scene::Fire, sides: u32) -> Vec<Vec2> {
+    let reach = fire.radius / libm::cosf(PI / sides as f32);
+    (0..sides).map(|side| fire.position + Vec2::from_angle(TAU * side as f32 / sides as f32) * reach).collect()
+}
+
+/// The outlines of the walls and props that are in the way at this height.
+fn obstacles(scene: &Scene, level: f32) -> impl Iterator<Item = &Vec<Vec2>> {
+    let in_the_way =
+        move |[bottom, top]: [f32; 2]| scene.terrain.is_none() || (bottom < level + BAND[1] && top > level);
+    scene
+        .obstacles
+        .iter()
+        .zip(&scene.obstacle_heights)
+        .filter(move |(_, heights)| in_the_way(**heights))
+        .map(|(outline, _)| outline)
+}
+
+/// Whether a point at this height is outside all walls, props and fires.
+pub(crate) fn is_open(scene: &Scene, point: Vec2, level: f32) -> bool {
+    scene.fires.iter().all(|fire| fire.position.distance(point) > fire.radius)
+        && !obstacles(scene, level).any(|outline| polygon::contains(outline, point))
 }
 
 /// The part of a convex polygon above a height, or with a `sign` of −1 below it.

@@ -5,9 +5,13 @@
 
 mod blackboard;
 mod body;
+mod bumper;
 mod fire;
 mod grid;
 mod ground;
+mod mind;
+mod movers;
+mod navigator;
 mod robot;
 mod shortest;
 mod simulation;
@@ -15,6 +19,8 @@ mod snapshot;
 mod spawn;
 #[cfg(test)]
 mod tests;
+mod world;
 
+pub use navigator::Compiler;
 pub use simulation::Simulation;
 pub use snapshot::{Layer, Snapshot, Stroke};

@@ -1,67 +1,31 @@
 //! The robot of Al-Hudhud, Ayesh, Istance and Turner (2005). Each tick it senses, files what it sensed with what the
-//! blackboard says, has its interpreter choose a move, and has its metalevel veto what would touch anything.
+//! blackboard says, has its interpreter choose a move, and has the bumper, its metalevel, veto what would touch anything.
 //!
 //! The interpreter sees only [`Knowledge`]: it has no map, and no view of the world but the sensor's.
 
 mod interpreter;
 mod knowledge;
-mod metalevel;
+
 mod recovery;
 pub(crate) mod sensor;
 
 use glam::Vec2;
 use rand_pcg::Pcg32;
-use scene::{AtGoal, Scene, Target};
+use scene::{AtGoal, Target};
 use serde::{Deserialize, Serialize};
 
 use crate::blackboard::Team;
 use crate::body::{Body, Status};
+use crate::bumper;
 use crate::fire;
-use crate::grid::Grid;
-use crate::ground::{Ground, Solid};
+use crate::ground::Solid;
+use crate::world::{Nearby, World};
 use interpreter::Jam;
 use knowledge::Knowledge;
 use recovery::Recovery;
 
 /// Radians a second: the paper's 18° in a tick of the default length.
 const TURN_RATE: f32 = std::f32::consts::TAU;
-
-/// The state before the tick, which all agents share while they decide.
-pub(crate) struct World<'a> {
-    pub scene: &'a Scene,
-    pub ground: &'a Ground,
-    pub grid: &'a Grid,
-    pub bodies: &'a [Body],
-    pub teams: &'a [Team],
-    pub fires: &'a [f32],
-    /// The largest radius, and the longest move in one tick, of any agent.
-    pub largest: f32,
-    pub longest_move: f32,
-}
-
-/// What is near one agent. It is kept between agents, so that a tick allocates nothing for each.
-#[derive(Default)]
-pub(crate) struct Nearby {
-    pub bodies: Vec<u32>,
-    pub edges: Vec<u32>,
-    pub limits: Vec<(Vec2, f32)>,
-}
-
-impl World<'_> {
-    /// Lists all that agent `id` could sense or touch in this tick.
-    pub fn gather(&self, id: usize, nearby: &mut Nearby) {
-        let me = &self.bodies[id];
-        let reach = me.radius + self.teams[usize::from(me.group)].sensor_range.max(2.0 * self.longest_move + 0.01);
-        self.ground.near(me.position, reach, &mut nearby.edges);
-        nearby.bodies.clear();
-        self.grid.visit(me.position, reach + self.largest, |index| {
-            let other = &self.bodies[index as usize];
-            if index as usize != id && other.position.distance_squared(me.position) < (reach + other.radius).powi(2) {
-                nearby.bodies.push(index);
-            }
-        });
-    }
-}
 
 /// What a robot remembers.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -95,7 +59,7 @@ impl Robot {
             me.status = self.review_tasks(&me, team, world, nearby);
         }
         if !team.stopped && !matches!(me.status, Status::Disabled | Status::Gone) {
-            world.gather(id, nearby);
+            world.gather(id, team.sensor_range, true, nearby);
             let scan = sensor::scan(&me, team.sensor_range, world, nearby);
             let knowledge = Knowledge::new(&me, &scan, team, team.tasks.get(self.progress).copied(), world);
             let wish = interpreter::choose(&knowledge, self, dt);
@@ -104,11 +68,10 @@ impl Robot {
             me.facing = me.world(Vec2::from_angle(made)).normalize();
             // It turns on the spot until it faces roughly the right way.
             let pace = wish.length().min(1.0) * libm::cosf(turn - made).max(0.0);
-            step = metalevel::permit(&me, me.facing * pace * team.speed * dt, world, nearby);
+            bumper::feel(&me, pace * team.speed * dt, world, nearby);
+            step = bumper::permit(me.facing * pace * team.speed * dt, &nearby.limits);
         }
-        me.position += step;
-        me.travelled += step.length();
-        me.speed += (step.length() / dt - me.speed) * (dt / 0.2).min(1.0);
+        me.advance(step, dt);
         me
     }
 
@@ -124,7 +87,7 @@ impl Robot {
                             [me.position, centre],
                             0.0,
                             Some(Solid::Fire(at as u16)),
-                            &mut nearby.edges,
+                            &mut nearby.scratch,
                         )
                     };
                     let reaches = !team.stopped && distance < radius + fire::REACH + me.radius && in_sight();

@@ -14,7 +14,10 @@ use crate::blackboard::Team;
 use crate::body::{Body, Status};
 use crate::grid::Grid;
 use crate::ground::Ground;
-use crate::robot::{Nearby, Robot, World};
+use crate::mind::Mind;
+use crate::movers::{Block, Movers};
+use crate::navigator::{Chart, Compiler};
+use crate::world::{Nearby, World};
 use crate::{fire, spawn};
 
 /// Agents that one thread takes at a time. Fewer are not worth waking a second.
@@ -28,9 +31,12 @@ pub(crate) struct State {
     /// How many of the script's commands have been applied.
     scripted: usize,
     pub bodies: Vec<Body>,
-    pub robots: Vec<Robot>,
+    pub minds: Vec<Mind>,
     pub teams: Vec<Team>,
     pub fires: Vec<f32>,
+    pub movers: Movers,
+    /// Which doors and fires barred the way when navigators last planned.
+    shut: Vec<bool>,
 }
 
 #[derive(Debug, Clone)]
@@ -38,19 +44,42 @@ pub struct Simulation {
     pub(crate) scene: Arc<Scene>,
     pub(crate) ground: Arc<Ground>,
     pub(crate) state: State,
+    chart: Arc<Chart>,
+    pub(crate) routers: Vec<nav::Router>,
+    pub(crate) blocks: Vec<Block>,
     grid: Grid,
     moved: Vec<Body>,
 }
 
 impl Simulation {
-    pub fn new(scene: Arc<Scene>, seed: u64) -> Result<Self, Fault> {
-        let ground = Arc::new(Ground::new(&scene));
-        let mut rng = Pcg32::seed_from_u64(seed);
-        let bodies = spawn::spawn(&scene, &ground, &mut rng)?;
-        let robots = bodies.iter().map(|_| Robot::new(Pcg32::from_rng(&mut rng))).collect();
-        let fires = scene.fires.iter().map(|fire| f32::from(u8::from(fire.lit))).collect();
-        let state = State { seed, ticks: 0, scripted: 0, bodies, robots, teams: Team::all(&scene), fires };
-        let mut simulation = Self { scene, ground, state, grid: Grid::default(), moved: Vec::new() };
+    /// `compile` is called only if the scene has navigators.
+    pub fn new(scene: Arc<Scene>, seed: u64, compile: Compiler<'_>) -> Result<Self, Fault> {
+        Self::begin(Arc::new(Ground::new(&scene)), Arc::new(Chart::new(&scene, compile)?), scene, seed)
+    }
+
+    /// A new run of the same scene.
+    pub fn again(&self, seed: u64) -> Result<Self, Fault> {
+        Self::begin(self.ground.clone(), self.chart.clone(), self.scene.clone(), seed)
+    }
+
+    fn begin(ground: Arc<Ground>, chart: Arc<Chart>, scene: Arc<Scene>, seed: u64) -> Result<Self, Fault> {
+        let (movers, routers) = (Movers::new(&scene), chart.routers.clone());
+        let (bodies, minds) =
+            spawn::spawn(&scene, &ground, &chart, &movers.blocks(&scene), &mut Pcg32::seed_from_u64(seed))?;
+        let fires = scene.fires.iter().map(|fire| f32::from(fire.lit)).collect();
+        let state = State {
+            seed,
+            ticks: 0,
+            scripted: 0,
+            bodies,
+            minds,
+            teams: Team::all(&scene),
+            fires,
+            movers,
+            shut: Vec::new(),
+        };
+        let mut simulation =
+            Self { scene, ground, chart, routers, state, blocks: Vec::new(), grid: Grid::default(), moved: Vec::new() };
         simulation.take_stock();
         Ok(simulation)
     }
@@ -94,37 +123,60 @@ impl Simulation {
             self.apply(command);
             self.state.scripted += 1;
         }
-        let (mut robots, mut moved) = (std::mem::take(&mut self.state.robots), std::mem::take(&mut self.moved));
+        self.plan();
+        let (mut minds, mut moved) = (std::mem::take(&mut self.state.minds), std::mem::take(&mut self.moved));
         let world = self.world();
         moved.clone_from(&self.state.bodies);
-        let decide = |(batch, (robots, moved)): (usize, (&mut [Robot], &mut [Body]))| {
+        let decide = |(batch, (minds, moved)): (usize, (&mut [Mind], &mut [Body]))| {
             let mut nearby = Nearby::default();
-            for (at, (robot, body)) in robots.iter_mut().zip(moved).enumerate() {
-                *body = robot.decide(batch * BATCH + at, &world, &mut nearby);
+            for (at, (mind, body)) in minds.iter_mut().zip(moved).enumerate() {
+                *body = mind.decide(batch * BATCH + at, &world, &mut nearby);
             }
         };
-        if robots.len() > BATCH {
-            robots.par_chunks_mut(BATCH).zip(moved.par_chunks_mut(BATCH)).enumerate().for_each(decide);
+        if minds.len() > BATCH {
+            minds.par_chunks_mut(BATCH).zip(moved.par_chunks_mut(BATCH)).enumerate().for_each(decide);
         } else {
-            decide((0, (&mut robots, &mut moved)));
+            decide((0, (&mut minds, &mut moved)));
         }
-        self.state.robots = robots;
+        self.state.minds = minds;
         self.moved = std::mem::replace(&mut self.state.bodies, moved);
         fire::douse(&self.scene, &self.state.bodies, &mut self.state.fires);
+        self.state.movers.advance(&self.scene, &self.state.bodies);
         self.state.ticks += 1;
         self.take_stock();
     }
 
+    /// Routers keep caches, so navigators ask for their paths one at a time, before the tick.
+    fn plan(&mut self) {
+        let State { movers, fires, minds, bodies, teams, shut, .. } = &mut self.state;
+        let now: Vec<_> = movers
+            .doors
+            .iter()
+            .map(|&(shut, closure)| shut || closure > 0.0)
+            .chain(fires.iter().map(|&strength| strength > 0.0))
+            .collect();
+        let changed = std::mem::replace(shut, now) != *shut;
+        self.routers.iter_mut().for_each(|router| router.shut(shut));
+        for (mind, body) in minds.iter_mut().zip(bodies).filter(|(_, body)| body.is_at_work()) {
+            if let (Mind::Navigator(navigator), Some(router)) = (mind, self.chart.router(body.group))
+                && (navigator.lost || changed)
+            {
+                let task = teams[usize::from(body.group)].tasks.get(navigator.progress);
+                navigator.plan(&mut self.routers[router], task.and_then(|&task| self.chart.spot(body.group, task)));
+            }
+        }
+    }
+
     /// Takes effect in the next tick. A command that names something which the scene lacks does nothing.
     pub fn apply(&mut self, command: Command) {
-        let State { teams, robots, bodies, fires, .. } = &mut self.state;
+        let State { teams, minds, bodies, fires, movers, .. } = &mut self.state;
         let mut recall = |group: usize, task: usize| {
-            let members = robots
+            let members = minds
                 .iter_mut()
                 .zip(bodies.iter_mut())
-                .filter(|(robot, body)| usize::from(body.group) == group && robot.progress >= task);
-            for (robot, body) in members {
-                robot.take_up(task);
+                .filter(|(mind, body)| usize::from(body.group) == group && mind.progress() >= task);
+            for (mind, body) in members {
+                mind.take_up(task);
                 body.status = if body.status == Status::Done { Status::Busy } else { body.status };
             }
         };
@@ -140,6 +192,7 @@ impl Simulation {
                 (teams[group].tasks, teams[group].stopped) = (vec![target], false);
                 recall(group, 0);
             }
+            Command::Door { door, shut } => movers.doors.get_mut(door).into_iter().for_each(|door| door.0 = shut),
             Command::Stop { group } => teams[group].stopped = true,
             Command::Resume { group } => teams[group].stopped = false,
             Command::Light { fire } => {
@@ -169,6 +222,9 @@ impl Simulation {
         World {
             scene: &self.scene,
             ground: &self.ground,
+            chart: &self.chart,
+            routers: &self.routers,
+            blocks: &self.blocks,
             grid: &self.grid,
             bodies,
             teams,
@@ -185,6 +241,7 @@ impl Simulation {
     }
 
     fn take_stock(&mut self) {
+        self.blocks = self.state.movers.blocks(&self.scene);
         self.count_workers();
         let cell =
             self.state.teams.iter().map(|team| 0.6 * team.sensor_range).fold(self.world().largest * 2.0, f32::max);
@@ -203,7 +260,7 @@ impl Simulation {
         let shape = |state: &State| {
             (
                 state.bodies.iter().map(|body| body.group).collect::<Vec<_>>(),
-                state.robots.len(),
+                state.minds.len(),
                 state.teams.len(),
                 state.fires.len(),
             )

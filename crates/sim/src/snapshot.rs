@@ -4,9 +4,16 @@ use glam::{Vec2, Vec3, Vec3Swizzles};
 use scene::{Activity, AgentState, Color, Line, Target};
 
 use crate::Simulation;
-use crate::body::Status;
-use crate::robot::Nearby;
+use crate::body::{Body, Status};
+use crate::mind::Mind;
+use crate::navigator::Navigator;
+use crate::robot::Robot;
 use crate::robot::sensor::{self, Identity};
+use crate::world::{Nearby, World};
+
+/// The most areas that are outlined, and legs of a path that are drawn.
+const OUTLINED: usize = 1000;
+const LEGS: usize = 64;
 
 const MISS: Color = Color::hex(0xff2a1f);
 const HIT: Color = Color::hex(0x22e05a);
@@ -18,6 +25,7 @@ pub struct Snapshot {
     /// By id, absent ones included.
     pub agents: Vec<AgentState>,
     pub fires: Vec<f32>,
+    pub shifts: Vec<Vec2>,
     pub strokes: Vec<Stroke>,
 }
 
@@ -27,6 +35,9 @@ pub enum Layer {
     Rays,
     Paths,
     Trails,
+    Areas,
+    Clusters,
+    PathTree,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -40,7 +51,7 @@ pub struct Stroke {
 impl Simulation {
     pub fn agent_states(&self) -> impl Iterator<Item = AgentState> {
         self.state.bodies.iter().map(|body| AgentState {
-            position: body.position.extend(self.ground.level).xzy(),
+            position: body.position.extend(body.elevation).xzy(),
             heading: body.heading(),
             group: body.group,
             travelled: body.travelled,
@@ -68,36 +79,105 @@ impl Simulation {
     /// The state, with the overlays of the agents in `watched`.
     pub fn snapshot(&self, watched: &[u32]) -> Snapshot {
         let (world, mut nearby, mut strokes) = (self.world(), Nearby::default(), Vec::new());
-        for &id in watched {
-            let Some(me) = world.bodies.get(id as usize).filter(|body| body.is_at_work()) else { continue };
-            let (team, robot) = (&world.teams[usize::from(me.group)], &self.state.robots[id as usize]);
-            let mut draw = |layer, ends: [Vec2; 2], height: f32, color, opacity, width| {
-                let [from, to]: [Vec3; 2] =
-                    ends.map(|end| (me.position + end).extend(self.ground.level + height).xzy());
-                strokes.push(Stroke { layer, carriers: [Some(id); 2], line: Line { from, to, color, opacity, width } });
-            };
-
-            world.gather(id as usize, &mut nearby);
-            for (ray, hit) in sensor::scan(me, team.sensor_range, &world, &nearby).iter().enumerate() {
-                let (color, opacity) = if hit.identity == Identity::Nothing { (MISS, 110) } else { (HIT, 220) };
-                draw(
-                    Layer::Rays,
-                    [me.radius, hit.distance].map(|reach| me.world(sensor::direction(ray)) * reach),
-                    me.radius,
-                    color,
-                    opacity,
-                    10,
-                );
-            }
-            if let Some(&task) = team.tasks.get(robot.progress).filter(|_| me.status == Status::Busy) {
-                // A robot has no map, so its plan is a straight line, or for the moment the wall.
-                let (end, color) = match robot.is_recovering() {
-                    true => (me.facing * 6.0 * me.radius, RECOVERING),
-                    false => (self.scene.place(task).1 - me.position, self.scene.figures[usize::from(me.group)].color),
-                };
-                draw(Layer::Paths, [Vec2::ZERO, end], 0.03, color, 150, 25);
+        for &id in watched.iter().filter(|&&id| world.bodies.get(id as usize).is_some_and(Body::is_at_work)) {
+            match &self.state.minds[id as usize] {
+                Mind::Robot(robot) => robot_strokes(robot, id, &world, &mut nearby, &mut strokes),
+                Mind::Navigator(navigator) => navigator_strokes(navigator, id, &world, &mut nearby, &mut strokes),
             }
         }
-        Snapshot { time: self.time(), agents: self.agent_states().collect(), fires: self.state.fires.clone(), strokes }
+        let shifts = self.state.movers.shifts(&self.scene);
+        Snapshot {
+            time: self.time(),
+            agents: self.agent_states().collect(),
+            fires: self.state.fires.clone(),
+            shifts,
+            strokes,
+        }
+    }
+
+    /// The outlines of the first navigators' areas that are nearest to the eye, by their footing and by their cluster.
+    pub fn area_strokes(&self, eye: Vec3) -> Vec<Stroke> {
+        let Some(router) = self.routers.first() else { return Vec::new() };
+        let mut strokes = Vec::new();
+        for (area, footing, corners) in router.areas().outlines_near(eye.as_dvec3(), OUTLINED) {
+            let kind = if router.is_disabled(area) {
+                MISS
+            } else {
+                [Color::hex(0x1f9bff), Color::hex(0xffe14d), RECOVERING][footing as usize]
+            };
+            let cluster = Color::hex(router.cluster(area).wrapping_add(1).wrapping_mul(0x9e37_79b1) >> 8 | 0x20_2020);
+            for (from, to) in corners.iter().zip(corners.iter().cycle().skip(1)) {
+                let [from, to] = [from, to].map(|end| end.as_vec3() + Vec3::Y * 0.06);
+                let stroke = |(layer, color)| Stroke {
+                    layer,
+                    carriers: [None; 2],
+                    line: Line { from, to, color, opacity: 200, width: 20 },
+                };
+                strokes.extend([(Layer::Areas, kind), (Layer::Clusters, cluster)].map(stroke));
+            }
+        }
+        strokes
+    }
+}
+
+fn robot_strokes(robot: &Robot, id: u32, world: &World<'_>, nearby: &mut Nearby, strokes: &mut Vec<Stroke>) {
+    let me = &world.bodies[id as usize];
+    let team = &world.teams[usize::from(me.group)];
+    let mut draw = |layer, ends: [Vec2; 2], height: f32, color, opacity, width| {
+        let [from, to] = ends.map(|end| (me.position + end).extend(me.elevation + height).xzy());
+        strokes.push(Stroke { layer, carriers: [Some(id); 2], line: Line { from, to, color, opacity, width } });
+    };
+    world.gather(id as usize, team.sensor_range, true, nearby);
+    for (ray, hit) in sensor::scan(me, team.sensor_range, world, nearby).iter().enumerate() {
+        let (color, opacity) = if hit.identity == Identity::Nothing { (MISS, 110) } else { (HIT, 220) };
+        draw(
+            Layer::Rays,
+            [me.radius, hit.distance].map(|reach| me.world(sensor::direction(ray)) * reach),
+            me.radius,
+            color,
+            opacity,
+            10,
+        );
+    }
+    if let Some(&task) = team.tasks.get(robot.progress).filter(|_| me.status == Status::Busy) {
+        // A robot has no map, so its plan is a straight line, or for the moment the wall.
+        let (end, color) = match robot.is_recovering() {
+            true => (me.facing * 6.0 * me.radius, RECOVERING),
+            false => (world.scene.place(task).1 - me.position, world.scene.figures[usize::from(me.group)].color),
+        };
+        draw(Layer::Paths, [Vec2::ZERO, end], 0.03, color, 150, 25);
+    }
+}
+
+fn navigator_strokes(
+    navigator: &Navigator,
+    id: u32,
+    world: &World<'_>,
+    nearby: &mut Nearby,
+    strokes: &mut Vec<Stroke>,
+) {
+    let me = &world.bodies[id as usize];
+    let Some(router) = world.chart.router(me.group).map(|at| &world.routers[at]) else { return };
+    let (mut from, color) =
+        (me.position.extend(me.elevation + 0.08).xzy(), world.scene.figures[usize::from(me.group)].color);
+    for (leg, &corner) in navigator.ahead.iter().rev().take(LEGS).enumerate() {
+        let to = corner.point.extend(router.areas().height(corner) + 0.08).xzy().as_vec3();
+        strokes.push(Stroke {
+            layer: Layer::Paths,
+            carriers: [(leg == 0).then_some(id), None],
+            line: Line { from, to, color, opacity: 130, width: 30 },
+        });
+        from = to;
+    }
+    navigator.look_round(id as usize, world, nearby);
+    let Some((_, detour)) = navigator.detour(me, router, world, nearby) else { return };
+    let chosen = detour.path.windows(2).map(|leg| ([leg[0], leg[1]], HIT, 50));
+    for (ends, color, width) in detour.branches.iter().map(|&ends| (ends, Color::WHITE, 15)).chain(chosen) {
+        let [from, to] = ends.map(|end| end.as_vec2().extend(me.elevation + 0.1).xzy());
+        strokes.push(Stroke {
+            layer: Layer::PathTree,
+            carriers: [None; 2],
+            line: Line { from, to, color, opacity: 220, width },
+        });
     }
 }

@@ -11,12 +11,18 @@ use scene::{Activity, Command, Scene, Target};
 
 use crate::Simulation;
 
-fn start_in(text: &str, mut folder: Folder, seed: u64) -> Result<Simulation, String> {
+pub fn start_in(text: &str, mut folder: Folder, seed: u64) -> Result<Simulation, String> {
     let scene = Scene::parse(&Document::new("test.toml", format!("format = 1\n{text}")), &mut folder);
-    scene.and_then(|scene| Simulation::new(Arc::new(scene), seed)).map_err(|fault| fault.to_string())
+    scene
+        .and_then(|scene| {
+            Simulation::new(Arc::new(scene), seed, &|triangles, walker, zones| {
+                nav::compile(triangles, walker, zones, &|_| {})
+            })
+        })
+        .map_err(|fault| fault.to_string())
 }
 
-fn start(text: &str, seed: u64) -> Simulation {
+pub fn start(text: &str, seed: u64) -> Simulation {
     start_in(text, Folder::default(), seed).unwrap()
 }
 

@@ -88,7 +88,8 @@ pub struct Reference {
 /// One combination of the swept values.
 pub struct Cell {
     pub values: Vec<String>,
-    pub scene: Arc<Scene>,
+    /// Its first run, not yet begun.
+    pub first: sim::Simulation,
 }
 
 impl Plan {
@@ -192,8 +193,7 @@ impl Plan {
                 &Document::new(name, toml::to_string(&scene).unwrap_or_default()),
                 &mut source.folder,
             )?);
-            sim::Simulation::new(scene.clone(), self.seed.into())?;
-            Ok(Cell { values, scene })
+            Ok(Cell { values, first: crate::compiled::simulation(&scene, self.seed.into())? })
         };
         (0..count).map(cell).collect()
     }

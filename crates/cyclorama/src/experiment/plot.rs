@@ -169,7 +169,7 @@ fn means(area: &Area<'_>, plan: &Plan, results: &Results<'_>, at: usize) -> Resu
 }
 
 fn paths(area: &Area<'_>, title: &str, cell: &Cell, trial: &Trial) -> Result<()> {
-    let ([low, high], (width, height)) = (cell.scene.extent(), area.dim_in_pixel());
+    let ([low, high], (width, height)) = (cell.first.scene().extent(), area.dim_in_pixel());
     let frame = Vec2::new(width as f32 - 70.0, height as f32 - 85.0);
     let (middle, half) = (low.midpoint(high), frame * ((high - low) / frame).max_element() * 0.51);
     let title = format!("Actual paths in colour, shortest in black: {title}");
@@ -179,9 +179,10 @@ fn paths(area: &Area<'_>, title: &str, cell: &Cell, trial: &Trial) -> Result<()>
         builder.build_cartesian_2d(middle.x - half.x..middle.x + half.x, -middle.y - half.y..half.y - middle.y)?;
     chart.configure_mesh().disable_mesh().label_style((FONT, 14)).x_desc("x (m)").y_desc("−z (m)").draw()?;
     let line = |points: &[Vec2]| points.iter().map(|at| (at.x, -at.y)).collect::<Vec<_>>();
-    chart
-        .draw_series(cell.scene.obstacles.iter().map(|outline| Polygon::new(line(outline), RGBColor(190, 190, 190))))?;
-    let discs = cell.scene.tasks.iter().flatten().map(|&task| cell.scene.place(task));
+    chart.draw_series(
+        cell.first.scene().obstacles.iter().map(|outline| Polygon::new(line(outline), RGBColor(190, 190, 190))),
+    )?;
+    let discs = cell.first.scene().tasks.iter().flatten().map(|&task| cell.first.scene().place(task));
     let rim = |(_, centre, radius): (&str, Vec2, f32)| {
         (0..24).map(|at| centre + Vec2::from_angle(at as f32 * 15_f32.to_radians()) * radius).collect::<Vec<_>>()
     };

@@ -95,7 +95,7 @@ fn offsets(simulation: &Simulation) -> Vec<Option<Vec2>> {
 
 impl Trial {
     pub fn run(plan: &Plan, cell: &Cell, seed: u64, gpu: Option<&Arc<Gpu>>) -> Result<Self> {
-        let mut simulation = Simulation::new(cell.scene.clone(), seed)?;
+        let mut simulation = cell.first.again(seed)?;
         let frame_rate = gpu.map(|gpu| frame_rate(gpu, simulation.clone())).transpose()?;
         let plotted = seed == plan.seeds().start && !plan.plots.is_empty();
         let wants_paths = plotted

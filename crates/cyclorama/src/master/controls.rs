@@ -12,7 +12,8 @@ In any node's window:
   Space      pause or go on          W A S D, wheel  move       Tab  free, orbit, follow or eye view
   R          start again             Q E             down, up   N    next agent
   P          next test pattern       arrows, drag    turn       H    back to the scene's view
-  1 to 6     rays, trails, paths, team colours, labels, insets  Esc  end a demo";
+  1 to 6     rays, trails, paths, team colours, labels, insets  Esc  end a demo
+  7 to 9     areas, clusters, path tree";
 
 /// Metres and radians for one press.
 const STRIDE: f32 = 0.35;
@@ -65,6 +66,9 @@ pub fn apply(input: Input, composer: &mut Composer, scene: &Scene) -> Option<Wis
             '3' => overlays.paths ^= true,
             '4' => overlays.team_colors ^= true,
             '5' => overlays.labels ^= true,
+            '7' => overlays.areas ^= true,
+            '8' => overlays.clusters ^= true,
+            '9' => overlays.path_tree ^= true,
             '6' => composer.insets ^= true,
             _ => {}
         },

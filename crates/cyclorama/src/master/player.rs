@@ -55,8 +55,8 @@ impl Player {
                 while clock < horizon || restart {
                     if std::mem::take(&mut restart) || (repeats && finished_for > CURTAIN) {
                         // A seed with which the agents do not fit is passed over.
-                        let next = Simulation::new(scene.clone(), reel.simulation.seed().wrapping_add(1));
-                        reel = next.or_else(|_| Simulation::new(scene.clone(), scene.seed)).map_or(reel, Reel::new);
+                        let next = reel.simulation.again(reel.simulation.seed().wrapping_add(1));
+                        reel = next.or_else(|_| reel.simulation.again(scene.seed)).map_or(reel, Reel::new);
                     } else {
                         reel.tick(eye);
                     }

@@ -51,7 +51,7 @@ impl Loader {
         let (installation, scene) = (room.installation()?, stage.scene());
         self.watched.extend(stage.folder.paths().iter().map(|path| (path.clone(), stamp(path))));
         let scene = scene?;
-        let simulation = Simulation::new(scene.clone(), scene.seed)?;
+        let simulation = crate::compiled::simulation(&scene, scene.seed)?;
         Survey::new(&installation)
             .warnings
             .iter()

@@ -15,11 +15,12 @@ pub struct Reel {
     /// The newest point comes first.
     trails: BTreeMap<u32, VecDeque<Vec3>>,
     next_point: f64,
+    areas: Vec<Stroke>,
 }
 
 impl Reel {
     pub fn new(simulation: Simulation) -> Self {
-        let mut reel = Self { simulation, trails: BTreeMap::new(), next_point: 0.0 };
+        let mut reel = Self { simulation, trails: BTreeMap::new(), next_point: 0.0, areas: Vec::new() };
         reel.watch(reel.simulation.scene().camera.position);
         reel
     }
@@ -40,11 +41,13 @@ impl Reel {
             (id, trail)
         };
         self.trails = super::watched(agents.iter().copied(), eye).into_iter().map(extended).collect();
+        self.areas = self.simulation.area_strokes(eye);
         self.next_point = self.simulation.time() + TRAIL.1 - 1e-6;
     }
 
     pub fn snapshot(&self) -> Snapshot {
         let mut snapshot = self.simulation.snapshot(&Vec::from_iter(self.trails.keys().copied()));
+        snapshot.strokes.extend(&self.areas);
         for (&id, trail) in &self.trails {
             let agent = snapshot.agents[id as usize];
             let (color, mut from) =

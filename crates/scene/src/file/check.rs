@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use glam::Vec2;
 use input::{Document, Fault, Key};
 
-use super::{CameraMode, File, InsetView};
+use super::{Behaviour, CameraMode, File, InsetView};
 use crate::limits::{self, REACH};
 use crate::{Setting, polygon};
 
@@ -62,6 +62,7 @@ impl File {
         document.within(&Key::new("step"), self.step, 0.001..=1.0)?;
         self.check_world(document)?;
         self.check_targets(document)?;
+        self.check_movers(document)?;
         self.check_groups(document)?;
         self.check_views(document)?;
         document.at_most(&Key::new("event"), self.event.len(), limits::ITEMS)
@@ -83,6 +84,7 @@ impl File {
                 return Err(document.fault(&key, "a world is either `bounds` or `mesh`", "give exactly one of them"));
             }
             document.within(&key.and("scale"), world.scale, 1e-6..=1e6)?;
+            document.within(&key.and("yaw"), world.yaw, -720.0..=720.0)?;
             if let Some(bounds) = world.bounds {
                 corners(document, &key.and("bounds"), &bounds)?;
                 if (bounds[0] - bounds[1]).abs().min_element() < 0.01 {
@@ -126,21 +128,41 @@ impl File {
 
     fn check_targets(&self, document: &Document) -> Result<(), Fault> {
         let mut names = BTreeSet::new();
-        let mut disc = |key: &Key, name: &str, position: Vec2, radius: f32| {
+        let mut disc = |key: &Key, name: &str, position: Vec2, elevation: Option<f32>, radius: f32| {
+            place(document, &key.and("elevation"), elevation.as_slice())?;
             fresh_name(document, key, name, &mut names)?;
             corners(document, &key.and("position"), &[position])?;
             size(document, &key.and("radius"), radius)
         };
         each(document, "goal", &self.goal, limits::ITEMS, |goal, key| {
-            disc(&key, &goal.name, goal.position, goal.radius)
+            disc(&key, &goal.name, goal.position, goal.elevation, goal.radius)
         })?;
         each(document, "fire", &self.fire, limits::FIRES, |fire, key| {
             document.within(&key.and("effort"), fire.effort, 0.01..=1e5)?;
-            disc(&key, &fire.name, fire.position, fire.radius)
+            disc(&key, &fire.name, fire.position, fire.elevation, fire.radius)
         })?;
         each(document, "marker", &self.marker, limits::MARKERS, |marker, key| {
             place(document, &key.and("position"), &marker.position.to_array())?;
             size(document, &key.and("radius"), marker.radius)
+        })
+    }
+
+    fn check_movers(&self, document: &Document) -> Result<(), Fault> {
+        let mut names = BTreeSet::new();
+        each(document, "door", &self.door, limits::MOVERS, |door, key| {
+            fresh_name(document, &key, &door.name, &mut names)?;
+            corners(document, &key.and("area"), &door.area)?;
+            place(document, &key.and("elevation"), &[door.elevation])?;
+            size(document, &key.and("area"), (door.area[0] - door.area[1]).abs().min_element())?;
+            size(document, &key.and("height"), door.height)
+        })?;
+        each(document, "crate", &self.crates, limits::MOVERS, |load, key| {
+            corners(document, &key.and("position"), &[load.position])?;
+            corners(document, &key.and("to"), load.to.as_slice())?;
+            place(document, &key.and("elevation"), &[load.elevation])?;
+            document.within(&key.and("yaw"), load.yaw, -720.0..=720.0)?;
+            document.within(&key.and("speed"), load.speed, Setting::Speed.range())?;
+            load.size.to_array().into_iter().try_for_each(|side| size(document, &key.and("size"), side))
         })
     }
 
@@ -153,6 +175,12 @@ impl File {
             corners(document, &key.and("start"), &group.start)?;
             document.at_most(&key.and("goals"), group.goals.len(), limits::ITEMS)?;
             document.within(&key.and("radius"), group.radius, 0.01..=20.0)?;
+            place(document, &key.and("elevation"), group.elevation.as_slice())?;
+            if group.behaviour == Behaviour::Navigator {
+                document.within(&key.and("height"), group.box_height(), 0.1..=100.0)?;
+                document.within(&key.and("climb"), group.climb, 0.0..=limits::CLIMB as f32 * group.box_height())?;
+                document.within(&key.and("slope"), group.slope, 0.0..=80.0)?;
+            }
             document.within(&key.and("separation"), group.separation, 0.0..=1.0)?;
             group.height.map_or(Ok(()), |height| document.within(&key.and("height"), height, 0.01..=100.0))?;
             [

@@ -15,6 +15,8 @@ enum Verb {
     Light,
     Set,
     Disable,
+    Shut,
+    Open,
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -25,6 +27,7 @@ pub(crate) struct Event {
     group: Option<String>,
     goal: Option<String>,
     fire: Option<String>,
+    door: Option<String>,
     key: Option<Setting>,
     value: Option<f32>,
     agent: Option<usize>,
@@ -65,11 +68,13 @@ impl Event {
             Verb::Light => &["fire"],
             Verb::Set => &["group", "key", "value"],
             Verb::Disable => &["agent"],
+            Verb::Shut | Verb::Open => &["door"],
         };
         let given = [
             ("group", self.group.is_some()),
             ("goal", self.goal.is_some()),
             ("fire", self.fire.is_some()),
+            ("door", self.door.is_some()),
             ("key", self.key.is_some()),
             ("value", self.value.is_some()),
             ("agent", self.agent.is_some()),
@@ -92,6 +97,13 @@ impl Event {
         Ok(match self.command {
             Verb::Send => {
                 Command::Send { group: group()?, target: file.target(&text(&self.goal), document, &key.and("goal"))? }
+            }
+            Verb::Shut | Verb::Open => {
+                let names = file.door.iter().map(|door| door.name.as_str());
+                Command::Door {
+                    door: find(names, &text(&self.door), "door", document, &key.and("door"))?,
+                    shut: matches!(self.command, Verb::Shut),
+                }
             }
             Verb::Stop => Command::Stop { group: group()? },
             Verb::Resume => Command::Resume { group: group()? },

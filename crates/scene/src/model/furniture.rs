@@ -21,6 +21,7 @@ pub(super) const ALL: &[Maker] = &[
     ("window", window),
     ("door", door),
     ("screen", screen),
+    ("building", super::building::building),
 ];
 
 const SIDES: [f32; 2] = [1.0, -1.0];

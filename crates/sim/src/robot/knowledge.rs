@@ -4,11 +4,11 @@
 use glam::Vec2;
 use scene::{Target, Weights};
 
-use super::World;
 use super::sensor::{self, Identity, Scan};
 use crate::blackboard::Team;
 use crate::body::{Body, Status};
 use crate::ground::Solid;
+use crate::world::World;
 
 /// A place that the blackboard names.
 #[derive(Debug, Clone, Copy)]

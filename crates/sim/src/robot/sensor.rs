@@ -5,9 +5,9 @@ use std::sync::LazyLock;
 
 use glam::Vec2;
 
-use super::{Nearby, World};
 use crate::body::{Body, Status};
 use crate::ground::Solid;
+use crate::world::{Nearby, World};
 
 pub(crate) const RAYS: usize = 20;
 /// Ray 0 points ahead, and the rest follow round to the right.
@@ -63,8 +63,8 @@ pub(crate) fn scan(me: &Body, range: f32, world: &World<'_>, nearby: &Nearby) ->
             record(ray, (along > 0.0) & (chord >= 0.0), along - chord.abs().sqrt(), index);
         }
     }
-    for &index in &nearby.edges {
-        let [a, b] = world.ground.edges[index as usize].ends.map(|end| me.local(end - me.position));
+    for (index, edge) in (0..).zip(&nearby.edges) {
+        let [a, b] = edge.ends.map(|end| me.local(end - me.position));
         for ray in 0..RAYS {
             let [side_a, side_b] = [a, b].map(|end| forward[ray] * end.y - right[ray] * end.x);
             let distance = a.perp_dot(b) / (side_b - side_a);
@@ -74,7 +74,7 @@ pub(crate) fn scan(me: &Body, range: f32, world: &World<'_>, nearby: &Nearby) ->
     std::array::from_fn(|ray| {
         let identity = match things[ray] {
             u32::MAX => Identity::Nothing,
-            thing if thing & EDGE != 0 => Identity::Fixed(world.ground.edges[(thing ^ EDGE) as usize].solid),
+            thing if thing & EDGE != 0 => Identity::Fixed(nearby.edges[(thing ^ EDGE) as usize].solid),
             id => {
                 let other = &world.bodies[id as usize];
                 Identity::Agent { id, group: other.group, status: other.status, heading: me.local(other.facing) }

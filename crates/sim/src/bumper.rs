@@ -1,32 +1,31 @@
-//! The metalevel: it vetoes whatever part of a move would touch anything, and lets the rest go ahead. It works like a
-//! bumper, on what is really there, since a thin corner can hide between two rays.
+//! Keeps bodies apart. It vetoes whatever part of a move would touch anything, and lets the rest go ahead. For a robot
+//! this is the metalevel; it works on what is really there, since a thin corner can hide between two rays.
 //!
-//! Toward a wall a robot may use the whole gap, and toward another robot half of it. Both keep to that at once, so
+//! Toward a wall an agent may use the whole gap, and toward another agent half of it. Both keep to that at once, so
 //! they cannot overlap whatever the other chooses.
 
 use glam::Vec2;
 
-use super::{Nearby, World};
 use crate::body::Body;
+use crate::world::{Nearby, World};
 
 /// Metres always left between things, which is more than rounding can take.
 const SKIN: f32 = 0.002;
 
-pub(super) fn permit(me: &Body, wanted: Vec2, world: &World<'_>, nearby: &mut Nearby) -> Vec2 {
-    let Nearby { bodies, edges, limits } = nearby;
+/// Lists each direction in which a move of this length is limited, with the room that there is.
+pub(crate) fn feel(me: &Body, length: f32, world: &World<'_>, Nearby { bodies, edges, limits, .. }: &mut Nearby) {
     let others =
         bodies.iter().map(|&index| &world.bodies[index as usize]).map(|other| (other.position, other.radius, 0.5));
-    let walls = edges.iter().map(|&index| (world.ground.edges[index as usize].nearest(me.position), 0.0, 1.0));
-    let length = wanted.length();
     limits.clear();
-    for (point, radius, share) in others.chain(walls) {
+    for (point, radius, share) in others.chain(edges.iter().map(|edge| (edge.nearest(me.position), 0.0, 1.0))) {
         let (direction, distance) = (point - me.position).normalize_and_length();
         let room = (distance - radius - me.radius - SKIN).max(0.0) * share;
-        if room < length {
-            limits.push((direction, room));
-        }
+        limits.extend((room < length).then_some((direction, room)));
     }
-    // The nearest allowed move slides along one limit, or goes straight as far as it may.
+}
+
+/// The nearest allowed move slides along one limit, or goes straight as far as it may.
+pub(crate) fn permit(wanted: Vec2, limits: &[(Vec2, f32)]) -> Vec2 {
     let slides =
         limits.iter().map(|&(direction, room)| wanted - direction * (wanted.dot(direction) - room + 1e-6).max(0.0));
     let shortened = |step: Vec2| {
