@@ -48,6 +48,23 @@ fn a_stutter_is_waited_for_and_named_and_a_long_stall_is_left_out_and_taken_back
 }
 
 #[test]
+fn nodes_that_wait_at_the_barrier_sleep() {
+    let mut site = Site::new();
+    site.environment.push(("CYCLORAMA_DRILL", "n0:slow=100".into()));
+    let cluster = Cluster::start(site, 6, "--pattern grey", None);
+    let states: Vec<_> = (0..200)
+        .map(|_| {
+            std::thread::sleep(std::time::Duration::from_millis(5));
+            let threads = std::fs::read_dir(format!("/proc/{}/task", cluster.nodes[3].id())).unwrap();
+            let ids: Vec<u32> =
+                threads.map(|thread| thread.unwrap().file_name().to_str().unwrap().parse().unwrap()).collect();
+            ids.into_iter().any(|id| crate::site::status(id, "State").as_deref() == Some("R"))
+        })
+        .collect();
+    assert!(states.iter().filter(|&&running| running).count() < states.len() / 2, "a waiting node spins");
+}
+
+#[test]
 fn a_restarted_master_resumes_from_the_newest_whole_checkpoint() {
     let mut cluster = Cluster::start(Site::new(), 2, "--state state", None);
     let files = ["state/checkpoint-0", "state/checkpoint-1"].map(|name| cluster.site.path(name));

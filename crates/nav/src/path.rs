@@ -209,7 +209,9 @@ fn refine(areas: &Areas, from: Spot, end: DVec3, points: &mut Vec<DVec3>) {
     let start = points[points.len() - 1];
     let middle = advance(areas, from, from.point.midpoint(end.xz()));
     let height = areas.height(middle);
-    if from.point.distance(end.xz()) > FINE && (height - (start.y + end.y) / 2.0).abs() > FINE / 2.0 {
+    // A rise and a dip can cancel out at the middle, so uneven ground is always sampled closely.
+    let (run, bend) = (from.point.distance(end.xz()), (height - (start.y + end.y) / 2.0).abs());
+    if (run > FINE && bend > FINE / 2.0) || (run > 20.0 * FINE && bend > 1e-6) {
         refine(areas, from, middle.point.extend(height).xzy(), points);
         return refine(areas, middle, end, points);
     }

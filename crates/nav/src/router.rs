@@ -4,6 +4,8 @@
 //! Areas form clusters, and a gate between two clusters is a portal. Each cluster has a table of the ways from all its
 //! gates to each of its portals. For a goal, the portals' costs are found only as far as they are needed, and kept.
 
+mod landmarks;
+
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 use std::sync::Arc;
@@ -12,6 +14,8 @@ use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
 use crate::areas::{Areas, Footing, Spot, toward};
+
+use landmarks::Bearings;
 
 const CLUSTER: usize = 64;
 /// Bytes that the goals' caches may take together. Beyond that, the one that was used longest ago goes.
@@ -65,6 +69,10 @@ pub struct Router {
     map: Arc<Map>,
     /// For each cluster, and each of its portals, the way there from each of its gates.
     tables: Vec<Arc<Vec<Vec<Hop>>>>,
+    /// The same with nothing disabled.
+    open_tables: Vec<Arc<Vec<Vec<Hop>>>>,
+    /// For each portal.
+    bearings: Arc<[Bearings]>,
     shut: Vec<bool>,
     disabled: Vec<bool>,
     goals: HashMap<(u32, [u64; 2]), Goal>,
@@ -119,10 +127,20 @@ impl Map {
 impl Router {
     pub fn new(areas: Arc<Areas>) -> Self {
         let (map, disabled) = (Arc::new(Map::new(&areas)), vec![false; areas.layout.areas.len()]);
-        let mut router =
-            Self { areas, map, tables: Vec::new(), shut: Vec::new(), disabled, goals: HashMap::new(), clock: 0 };
+        let mut router = Self {
+            areas,
+            map,
+            tables: Vec::new(),
+            open_tables: Vec::new(),
+            bearings: Arc::default(),
+            shut: Vec::new(),
+            disabled,
+            goals: HashMap::new(),
+            clock: 0,
+        };
         router.tables =
             (0..router.map.clusters.len() as u32).into_par_iter().map(|cluster| router.table(cluster)).collect();
+        (router.open_tables, router.bearings) = (router.tables.clone(), router.survey().into());
         router
     }
 
@@ -258,6 +276,14 @@ impl Router {
         Arc::new(self.map.clusters[cluster as usize].portals.iter().map(toward).collect())
     }
 
+    /// A portal's two clusters, each with the portal's place there and the ways to it.
+    fn sides(&self, portal: u32) -> impl Iterator<Item = (u32, u32, &[Hop])> {
+        let gate = self.map.portals[portal as usize];
+        let places =
+            self.areas.gate(gate).areas.map(|area| self.cluster(area)).into_iter().zip(self.map.places[gate as usize]);
+        places.map(|(cluster, place)| (cluster, place, &self.tables[cluster as usize][place as usize][..]))
+    }
+
     /// The cost between a spot and each gate of its area.
     fn doorsteps(&self, spot: Spot) -> impl Iterator<Item = (u32, u64)> {
         let area = self.areas.area(spot.area);
@@ -328,8 +354,12 @@ impl Router {
             best = best.min(by(&table[place as usize], goal.portals[portal as usize].cost, place));
         }
 
-        let guess =
-            |portal: u32| (self.areas.gate(self.map.portals[portal as usize]).middle.distance(start) * 1000.0) as u64;
+        // Where the start lies is judged by the open tables, like the portals' bearings.
+        let ways_out = exits.iter().zip(self.open_tables[home as usize].iter());
+        let here = landmarks::by_way_of(
+            ways_out.map(|(&portal, hops)| (by(hops, 0, NONE).0, &self.bearings[portal as usize])),
+        );
+        let guess = |portal: u32| landmarks::bound(&here, &self.bearings[portal as usize]);
         if std::mem::replace(&mut goal.aim, start) != start {
             let waiting =
                 goal.open.drain().map(|Reverse((_, portal))| portal).filter(|&portal| !goal.settled[portal as usize]);
@@ -342,10 +372,8 @@ impl Router {
             if std::mem::replace(&mut goal.settled[portal as usize], true) {
                 continue;
             }
-            let (gate, cost) = (self.map.portals[portal as usize], goal.portals[portal as usize].cost);
-            for (area, place) in self.areas.gate(gate).areas.into_iter().zip(self.map.places[gate as usize]) {
-                let cluster = self.cluster(area);
-                let hops = &self.tables[cluster as usize][place as usize];
+            let cost = goal.portals[portal as usize].cost;
+            for (cluster, place, hops) in self.sides(portal) {
                 if cluster == home {
                     best = best.min(by(hops, cost, place));
                 }

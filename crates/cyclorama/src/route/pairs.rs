@@ -59,7 +59,7 @@ pub fn read(path: &Path) -> Result<Vec<(u64, [DVec3; 2])>, Fault> {
         }
         let number = |(&at, name): (&usize, &str)| {
             let cell = row.get(at).unwrap_or_default();
-            let value = cell.replace(',', ".").parse().ok().filter(|value: &f64| value.abs() < 1e9);
+            let value = cell.replace(',', ".").replace('−', "-").parse().ok().filter(|value: &f64| value.abs() < 1e9);
             value.ok_or_else(|| fault(format!("line {line}: `{name}` is {cell:?}, which is not a finite number")))
         };
         let numbers = columns.iter().zip(COLUMNS).map(number).collect::<Result<Vec<_>, _>>()?;
