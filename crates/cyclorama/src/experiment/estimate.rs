@@ -20,10 +20,11 @@ impl Estimate {
             let variance = values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (n - 1.0);
             (mean, distrs::StudentsT::ppf(0.975, (n - 1.0).max(1.0)) * (variance / n).sqrt())
         };
+        let possible = |value: f64| if measure.is_share() { value.clamp(0.0, 1.0) } else { value };
         Self {
             runs: values.len(),
             mean: (n > 0.0).then_some(mean),
-            interval: half.is_finite().then_some([middle - half, middle + half]),
+            interval: half.is_finite().then_some([middle - half, middle + half].map(possible)),
         }
     }
 }

@@ -160,7 +160,11 @@ fn means(area: &Area<'_>, plan: &Plan, results: &Results<'_>, at: usize) -> Resu
     if series.len() > 1 {
         chart
             .configure_series_labels()
-            .position(SeriesLabelPosition::UpperMiddle)
+            .position(if measure.is_share() {
+                SeriesLabelPosition::LowerLeft
+            } else {
+                SeriesLabelPosition::UpperMiddle
+            })
             .label_font((FONT, 15))
             .background_style(WHITE.mix(0.85))
             .draw()?;

@@ -55,6 +55,10 @@ impl Measure {
         self.to_possible_value().and_then(|value| value.get_help().map(ToString::to_string)).unwrap_or_default()
     }
 
+    pub fn is_share(self) -> bool {
+        matches!(self, Self::Finished | Self::Arrived)
+    }
+
     pub fn is_timed(self) -> bool {
         matches!(self, Self::TickMs | Self::FrameRate)
     }
