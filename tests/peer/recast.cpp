@@ -107,11 +107,13 @@ int main(int count, char** arguments) {
     std::string line;
     for (std::getline(file, line); std::getline(file, line);) {
         std::istringstream cells(line);
-        for (End& end : pairs.emplace_back()) {
+        std::array<End, 2> ends;
+        for (End& end : ends) {
             std::array<float, 3> given{};
             for (float& coordinate : given) (cells >> coordinate).ignore();
             query.findNearestPoly(given.data(), within.data(), &filter, &end.polygon, end.point.data());
         }
+        pairs.push_back(ends);
     }
 
     constexpr int room = 4096;
