@@ -5,6 +5,7 @@ mod color;
 mod command;
 mod file;
 mod frame;
+mod library;
 pub mod limits;
 pub mod model;
 mod movers;
@@ -18,6 +19,7 @@ pub use file::{
     AtGoal, Behaviour, Camera, CameraMode, Fire, Goal, Group, Inset, InsetView, Light, Marker, Overlays, Weights,
 };
 pub use frame::{Activity, AgentState, FrameState, InsetState, Label, Lens, Line, Pattern, Pose, heading_vector};
+pub use library::Figure;
 pub use movers::{Crate, Door};
-pub use scene::{Figure, Scene, Target};
+pub use scene::{Scene, Target};
 pub use scenery::{Placement, Scenery};
