@@ -79,7 +79,7 @@ impl Navigator {
             return me;
         };
         if !matches!(me.status, Status::Disabled | Status::Gone) {
-            me.status = self.review_tasks(&me, world);
+            me.status = self.review_tasks(&me, router, world);
         }
         let mut step = Vec2::ZERO;
         (me.intent, me.rank) = (Vec2::ZERO, f32::MIN);
@@ -124,17 +124,12 @@ impl Navigator {
         world.gather(id, NOTICE * world.bodies[id].radius, false, nearby);
     }
 
-    fn review_tasks(&mut self, me: &Body, world: &World<'_>) -> Status {
-        let (tasks, areas) = (
-            &world.teams[usize::from(me.group)].tasks,
-            world.chart.router(me.group).map(|at| world.routers[at].areas()),
-        );
+    fn review_tasks(&mut self, me: &Body, router: &Router, world: &World<'_>) -> Status {
+        let tasks = &world.teams[usize::from(me.group)].tasks;
+        let level = |spot| me.is_level_with(router.areas().height(spot) as f32);
         while let Some(&task) = tasks.get(self.progress) {
             let (_, centre, radius) = world.scene.place(task);
-            let level =
-                |(areas, spot): (&std::sync::Arc<nav::Areas>, Spot)| me.is_level_with(areas.height(spot) as f32);
-            if centre.distance(me.position) > radius || !areas.zip(world.chart.spot(me.group, task)).is_some_and(level)
-            {
+            if centre.distance(me.position) > radius || !world.chart.spot(me.group, task).is_some_and(level) {
                 return Status::Busy;
             }
             self.take_up(self.progress + 1);
