@@ -57,7 +57,7 @@ pub fn run(options: &Options) -> Result<()> {
     let runs: Vec<_> = cells.iter().flat_map(|cell| plan.seeds().map(move |seed| (cell, seed))).collect();
     let bar = print::progress(runs.len() as u64, "runs");
     let one = |&(cell, seed): &(&Cell, u64)| Trial::run(&plan, cell, seed, gpu.as_ref()).inspect(|_| bar.inc(1));
-    let trials: Vec<_> = if plan.measures.iter().any(|measure| measure.is_timed()) {
+    let mut trials: Vec<_> = if plan.measures.iter().any(|measure| measure.is_timed()) {
         // One run at a time on one thread, so that a tick's time is that of one core.
         rayon::ThreadPoolBuilder::new()
             .num_threads(1)
@@ -69,6 +69,7 @@ pub fn run(options: &Options) -> Result<()> {
     bar.finish_and_clear();
     signal::carry_on()?;
 
+    compare(&plan, &mut trials);
     let results: Vec<_> = cells.iter().zip(trials.chunks(plan.seeds().count())).collect();
     let summary = summary(&plan, &results)?;
     let mut files =
@@ -84,6 +85,20 @@ pub fn run(options: &Options) -> Result<()> {
         out.display()
     );
     Ok(print::line(summary.trim_end())?)
+}
+
+/// Turns travel times into savings. The baseline is the run with the same seed and the last value of the last sweep.
+fn compare(plan: &Plan, trials: &mut [Trial]) {
+    let (seeds, values) = (plan.seeds().count(), plan.sweep.last().map_or(1, |sweep| sweep.values.len()));
+    for at in (0..plan.measures.len()).filter(|&at| plan.measures[at] == Measure::Saving) {
+        for rivals in trials.chunks_mut(seeds * values) {
+            for run in 0..rivals.len() {
+                let baseline = rivals[rivals.len() - seeds + run % seeds].values[at].filter(|&time| time > 0.0);
+                rivals[run].values[at] =
+                    rivals[run].values[at].zip(baseline).map(|(time, baseline)| 1.0 - time / baseline);
+            }
+        }
+    }
 }
 
 type Results<'a> = [(&'a Cell, &'a [Trial])];

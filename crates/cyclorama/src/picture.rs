@@ -9,10 +9,10 @@ use std::sync::Arc;
 use glam::{Vec3, Vec3Swizzles};
 use scene::{
     Activity, AgentState, CameraMode, Color, FrameState, InsetState, InsetView, Label, Lens, Line, Overlays, Pattern,
-    Pose, Scene, Target,
+    Pose, Scene, Target, Tile,
 };
 use screen::{Installation, Survey};
-use sim::{Layer, Snapshot};
+use sim::{Focus, Snapshot};
 
 pub use reel::Reel;
 pub use rig::Rig;
@@ -78,35 +78,37 @@ impl Composer {
         }
     }
 
-    pub fn eye(&self) -> Vec3 {
+    fn eye(&self) -> Vec3 {
         self.rig.eye()
+    }
+
+    pub fn focus(&self) -> Focus {
+        Focus { overlays: self.overlays, eye: self.eye(), chosen: self.rig.agent }
     }
 
     /// The frame that lies `share` of the way between two snapshots, `elapsed` seconds of real time after the last.
     pub fn compose(&mut self, before: &Snapshot, after: &Snapshot, share: f32, elapsed: f32) -> FrameState {
-        let between = |(from, to): (&AgentState, &AgentState)| AgentState {
-            position: from.position.lerp(to.position, share),
-            heading: from.heading + turn(from.heading, to.heading) * share,
-            travelled: from.travelled + (to.travelled - from.travelled) * share,
-            ..*if share < 0.5 { from } else { to }
+        let between = |(from, to): (&AgentState, &AgentState)| match from.activity {
+            Activity::Absent => *from,
+            _ => AgentState {
+                position: from.position.lerp(to.position, share),
+                heading: from.heading + turn(from.heading, to.heading) * share,
+                travelled: from.travelled + (to.travelled - from.travelled) * share,
+                ..*if share < 0.5 { from } else { to }
+            },
         };
         let agents: Vec<_> = before.agents.iter().zip(&after.agents).map(between).collect();
         let fires: Vec<_> =
             before.fires.iter().zip(&after.fires).map(|(from, to)| from + (to - from) * share).collect();
-        let shown = |layer| match layer {
-            Layer::Rays => self.overlays.rays,
-            Layer::Paths => self.overlays.paths,
-            Layer::Trails => self.overlays.trails,
-            Layer::Areas => self.overlays.areas,
-            Layer::Clusters => self.overlays.clusters,
-            Layer::PathTree => self.overlays.path_tree,
+        let carried = |id: Option<u32>| {
+            id.map_or(Vec3::ZERO, |id| agents[id as usize].position - after.agents[id as usize].position)
         };
-        let lines = before.strokes.iter().filter(|stroke| shown(stroke.layer)).map(|stroke| {
-            let [from, to] = stroke.carriers.map(|id| {
-                id.map_or(Vec3::ZERO, |id| agents[id as usize].position - before.agents[id as usize].position)
-            });
+        let lines = after.strokes.iter().filter(|stroke| stroke.layer.is_in(&self.overlays)).map(|stroke| {
+            let [from, to] = stroke.carriers.map(carried);
             Line { from: stroke.line.from + from, to: stroke.line.to + to, ..stroke.line }
         });
+        let tiles = after.tiles.iter().filter(|(layer, ..)| layer.is_in(&self.overlays));
+        let tiles = tiles.map(|&(_, carrier, tile)| Tile { centre: tile.centre + carried(carrier), ..tile }).collect();
         let lines = lines.collect();
         let camera = self.rig.advance(&self.scene, &agents, elapsed);
         let inside = (self.rig.mode == CameraMode::Eye).then_some(self.rig.agent);
@@ -129,6 +131,7 @@ impl Composer {
             shifts: before.shifts.iter().zip(&after.shifts).map(|(from, &to)| from.lerp(to, share)).collect(),
             agents,
             fires,
+            tiles,
             lines,
         }
     }

@@ -1,5 +1,6 @@
-//! `cyclorama route`: paths through a mesh, for pairs of points.
+//! `cyclorama route`: paths through a mesh or across a map, for pairs of points.
 
+mod on_map;
 mod pairs;
 mod plan_view;
 
@@ -22,9 +23,9 @@ const SNAP: [f64; 2] = [1.0; 2];
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// A glTF or OBJ file, or the built-in `building`
+    /// A glTF or OBJ file, the built-in `building`, or a MovingAI .map
     world: PathBuf,
-    /// CSV with the columns start_x, start_y, start_z, goal_x, goal_y and goal_z
+    /// CSV with the columns start_x, start_y, start_z, goal_x, goal_y and goal_z; for a map, its .scen file
     #[arg(long, value_name = "FILE")]
     pairs: PathBuf,
     /// Half the agent's width
@@ -51,6 +52,12 @@ pub struct Options {
 
 pub fn run(options: &Options) -> Result<()> {
     let &Options { radius, height, climb, slope, ref world, .. } = options;
+    if world.extension().is_some_and(|kind| kind.eq_ignore_ascii_case("map")) {
+        if options.picture.is_some() {
+            return Err(Usage("--picture draws the areas of a mesh, and a map has none".to_owned()).into());
+        }
+        return on_map::run(world, &options.pairs);
+    }
     if climb > scene::limits::CLIMB * height {
         return Err(Usage(format!("--climb may be at most {} of --height", scene::limits::CLIMB)).into());
     }
@@ -82,7 +89,7 @@ pub fn run(options: &Options) -> Result<()> {
         start.elapsed().as_secs_f64()
     );
 
-    let locate = |&(line, ends): &(u64, [DVec3; 2])| {
+    let locate = |&(line, ends): &(usize, [DVec3; 2])| {
         let [from, to] = [0, 1].map(|end| {
             let spot = areas.locate(ends[end].xz(), Some(ends[end].y), SNAP);
             if spot.is_none() {

@@ -49,12 +49,13 @@ pub fn run(options: &Options) -> Result<()> {
     composer.pattern = options.pattern.pattern;
     while reel.simulation.time() + scene.step < options.time {
         signal::carry_on()?;
-        reel.tick(composer.eye());
+        reel.tick(composer.focus().eye);
     }
-    let before = reel.snapshot();
-    reel.tick(composer.eye());
+    let before = reel.snapshot(&composer.focus());
+    reel.tick(composer.focus().eye);
     composer.rig.skip_ahead(&scene, options.time as f32);
-    let state = composer.compose(&before, &reel.snapshot(), ((options.time - before.time) / scene.step) as f32, 0.0);
+    let after = reel.snapshot(&composer.focus());
+    let state = composer.compose(&before, &after, ((options.time - before.time) / scene.step) as f32, 0.0);
 
     let mut stage = Stage::new(&gpu, installation.clone(), 0..names.len() - 1, options.scale, scene)?;
     let mut pictures: Vec<_> = stage.photograph(0, &state)?.into_iter().map(Some).collect();

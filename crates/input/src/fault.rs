@@ -31,14 +31,23 @@ impl Fault {
         Self { file: file.to_string(), cause: cause.into(), remedy: remedy.into(), place: None }
     }
 
-    /// The file and the cause on one line.
+    /// The file, the place and the cause on one line.
     pub fn summary(&self) -> String {
-        format!("{}: {}", self.file, self.cause)
+        match &self.place {
+            Some(place) => format!("{}, line {}: {}", self.file, place.line, self.cause),
+            None => format!("{}: {}", self.file, self.cause),
+        }
     }
 
     /// The same fault, told from the place where `document` names the faulty file.
     pub fn named_in(self, document: &Document, key: &Key) -> Self {
         document.fault(key, self.summary(), self.remedy)
+    }
+
+    /// Points the fault at a whole line of the file's text, counted from 1.
+    pub fn on_line(self, text: &str, line: usize) -> Self {
+        let start = text.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum();
+        self.at(text, start..text.len())
     }
 
     /// Points the fault at a range of bytes in the file's text.
@@ -58,10 +67,7 @@ impl Fault {
 
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let title = match &self.place {
-            Some(place) => format!("{}, line {}: {}", self.file, place.line, self.cause),
-            None => format!("{}: {}", self.file, self.cause),
-        };
+        let title = self.summary();
         let mut report = Group::with_title(Level::ERROR.no_name().primary_title(&title));
         if let Some(place) = self.place.as_ref().filter(|place| place.text.len() <= LONGEST_QUOTE) {
             let quote = Snippet::source(&place.text).path(&self.file).line_start(place.line);

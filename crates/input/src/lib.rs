@@ -5,10 +5,12 @@ mod atomic;
 mod document;
 mod fault;
 mod folder;
+mod table;
 mod text;
 
 pub use atomic::{AtomicFile, write_atomically};
 pub use document::{Document, Key, nearest};
 pub use fault::Fault;
 pub use folder::{Folder, read_limited};
+pub use table::{Row, Table, number};
 pub use text::decode_text;

@@ -97,6 +97,10 @@ enum Floating {
 }
 
 pub(crate) fn draw(sprites: &mut Sprites<'_>, scene: &Scene, state: &FrameState, blazes: &[Blaze]) {
+    for tile in &state.tiles {
+        let (half, color) = (Vec2::splat(tile.side / 2.0), ink(tile.color.light(), f32::from(tile.opacity) / 255.0));
+        sprites.fill([-half, half], color, |at| tile.centre + at.extend(0.0).xzy());
+    }
     for line in &state.lines {
         sprites.line(
             [line.from, line.to],

@@ -49,6 +49,10 @@ pub enum Setting {
     Goal,
     SensorRange,
     Speed,
+    Epsilon,
+    /// The parts of a stroller's v.
+    VX,
+    VZ,
 }
 
 impl Setting {
@@ -57,6 +61,8 @@ impl Setting {
             Self::Alignment | Self::Cohesion | Self::Avoidance | Self::Goal => 0.0..=1000.0,
             Self::SensorRange => 0.05..=100.0,
             Self::Speed => 0.0..=50.0,
+            Self::Epsilon => -1.99..=1.99,
+            Self::VX | Self::VZ => -1.0..=1.0,
         }
     }
 }

@@ -1,14 +1,20 @@
 //! The scene file's keys and their defaults.
 
 mod check;
+mod crowd;
+mod data;
 mod event;
+mod group;
 
 use glam::{Vec2, Vec3};
 use serde::{Deserialize, Serialize};
 
 use crate::model::Up;
 use crate::{Color, Crate, Door};
+pub use crowd::{Bias, Collision, Move, Rule, Side};
 pub(crate) use event::Event;
+pub(crate) use group::Unit;
+pub use group::{AtGoal, Behaviour, Group, Visit, Weights};
 
 pub(crate) const FORMAT: u32 = 1;
 
@@ -25,6 +31,7 @@ pub(crate) struct File {
     pub overlays: Overlays,
     pub world: Option<World>,
     pub wall: Vec<Wall>,
+    pub patch: Vec<Patch>,
     pub prop: Vec<Prop>,
     pub door: Vec<Door>,
     #[serde(rename = "crate")]
@@ -50,6 +57,7 @@ impl Default for File {
             overlays: Overlays::default(),
             world: None,
             wall: Vec::new(),
+            patch: Vec::new(),
             prop: Vec::new(),
             door: Vec::new(),
             crates: Vec::new(),
@@ -125,6 +133,10 @@ pub struct Overlays {
     pub areas: bool,
     pub clusters: bool,
     pub path_tree: bool,
+    pub field: bool,
+    pub local_map: bool,
+    pub collisions: bool,
+    pub density: bool,
 }
 
 impl Default for Overlays {
@@ -138,6 +150,10 @@ impl Default for Overlays {
             areas: false,
             clusters: false,
             path_tree: false,
+            field: false,
+            local_map: false,
+            collisions: false,
+            density: false,
         }
     }
 }
@@ -147,6 +163,12 @@ impl Default for Overlays {
 pub(crate) struct World {
     pub bounds: Option<[Vec2; 2]>,
     pub mesh: Option<String>,
+    /// A MovingAI map.
+    pub grid: Option<String>,
+    /// Metres along a cell of the map, and of the grid on which walkers find their way.
+    pub cell: Option<f32>,
+    #[serde(default)]
+    pub floor: Flooring,
     /// Metres per unit of the mesh.
     #[serde(default = "centi::<100>")]
     pub scale: f32,
@@ -155,6 +177,22 @@ pub(crate) struct World {
     #[serde(default)]
     pub yaw: f32,
     pub color: Option<Color>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Flooring {
+    #[default]
+    Tiles,
+    Grass,
+}
+
+/// A colour on the floor, which is nothing to agents.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Patch {
+    pub polygon: Vec<Vec2>,
+    pub color: Color,
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -229,87 +267,6 @@ pub struct Marker {
 
 fn white() -> Color {
     Color::WHITE
-}
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Behaviour {
-    #[default]
-    Robot,
-    Navigator,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum AtGoal {
-    Leave,
-    Stay,
-}
-
-/// The strength of each of a robot's four rules.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields, default)]
-pub struct Weights {
-    pub alignment: f32,
-    pub cohesion: f32,
-    pub avoidance: f32,
-    pub goal: f32,
-}
-
-impl Default for Weights {
-    fn default() -> Self {
-        Self { alignment: 0.3, cohesion: 0.3, avoidance: 4.0, goal: 1.0 }
-    }
-}
-
-#[derive(Debug, Clone, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Group {
-    pub name: String,
-    #[serde(default)]
-    pub behaviour: Behaviour,
-    pub count: usize,
-    pub start: [Vec2; 2],
-    /// The height of the floor to start on; without it, the lowest.
-    pub elevation: Option<f32>,
-    #[serde(default = "centi::<25>")]
-    pub radius: f32,
-    #[serde(default = "centi::<130>")]
-    pub speed: f32,
-    #[serde(default)]
-    pub goals: Vec<String>,
-    pub at_goal: Option<AtGoal>,
-
-    pub(crate) color: Option<Color>,
-    pub(crate) model: Option<String>,
-    /// Metres that the model is scaled to.
-    pub(crate) height: Option<f32>,
-    /// The model's clip for walking.
-    pub(crate) clip: Option<String>,
-
-    /// Metres beyond the robot's rim.
-    #[serde(default = "centi::<250>")]
-    pub sensor_range: f32,
-    /// The part of the sensor's range within which something ahead is avoided.
-    #[serde(default = "centi::<20>")]
-    pub separation: f32,
-    #[serde(default)]
-    pub weights: Weights,
-    #[serde(default = "yes")]
-    pub recovery: bool,
-
-    /// A navigator's highest step, and its steepest floor in degrees.
-    #[serde(default = "centi::<30>")]
-    pub climb: f32,
-    #[serde(default = "centi::<4500>")]
-    pub slope: f32,
-}
-
-impl Group {
-    /// The headroom that a navigator needs.
-    pub fn box_height(&self) -> f32 {
-        self.height.unwrap_or(1.8)
-    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]

@@ -73,6 +73,15 @@ pub struct Line {
     pub width: u8,
 }
 
+/// A level square of an overlay.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Tile {
+    pub centre: Vec3,
+    pub side: f32,
+    pub color: Color,
+    pub opacity: u8,
+}
+
 /// Text that stands above a point of the world and faces the eye.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Label {
@@ -119,6 +128,7 @@ pub struct FrameState {
     pub fires: Vec<f32>,
     /// How far each door, then each crate, is from where the scene puts it.
     pub shifts: Vec<Vec2>,
+    pub tiles: Vec<Tile>,
     pub lines: Vec<Line>,
     pub labels: Vec<Label>,
     pub insets: Vec<InsetState>,

@@ -5,6 +5,7 @@ mod color;
 mod command;
 mod file;
 mod frame;
+mod grid_map;
 mod library;
 pub mod limits;
 pub mod model;
@@ -12,14 +13,18 @@ mod movers;
 pub mod polygon;
 mod scene;
 mod scenery;
+mod tracks;
 
 pub use color::Color;
 pub use command::{Command, Setting};
 pub use file::{
-    AtGoal, Behaviour, Camera, CameraMode, Fire, Goal, Group, Inset, InsetView, Light, Marker, Overlays, Weights,
+    AtGoal, Behaviour, Bias, Camera, CameraMode, Collision, Fire, Goal, Group, Inset, InsetView, Light, Marker, Move,
+    Overlays, Rule, Side, Visit, Weights,
 };
-pub use frame::{Activity, AgentState, FrameState, InsetState, Label, Lens, Line, Pattern, Pose, heading_vector};
+pub use frame::{Activity, AgentState, FrameState, InsetState, Label, Lens, Line, Pattern, Pose, Tile, heading_vector};
+pub use grid_map::GridMap;
 pub use library::Figure;
 pub use movers::{Crate, Door};
 pub use scene::{Scene, Target};
 pub use scenery::{Placement, Scenery};
+pub use tracks::Track;

@@ -90,6 +90,8 @@ impl<'a> Library<'a> {
         let size = (high - low).max(Vec3::splat(1e-6));
         let scale = match (group.height, mesh.gait) {
             (Some(height), _) => height / size.y,
+            // People in a crowd are narrower than their shoulders, and no shorter for it.
+            (None, Some(_)) if size.y > 1.5 && (0.12..=0.35).contains(&group.radius) => 1.0,
             (None, Some(gait)) => group.radius / gait.radius,
             // A model of a creature's height is taken to be in metres; any other is fitted to the agent.
             (None, None) if (0.2..=2.5).contains(&size.y) => 1.0,

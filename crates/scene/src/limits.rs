@@ -13,6 +13,7 @@ pub const GROUPS: usize = 1024;
 pub const ITEMS: usize = 100_000;
 /// Corners of one wall, all pairs of whose edges are checked for crossing.
 pub const CORNERS: usize = 4096;
+pub const PATCHES: usize = 256;
 pub const FIRES: usize = 256;
 pub const MARKERS: usize = 4096;
 pub const INSETS: usize = 8;
@@ -20,6 +21,26 @@ pub const INSETS: usize = 8;
 pub const NAME: usize = 100;
 /// Seconds of simulated time: eleven days.
 pub const TIME: f64 = 1e6;
+
+/// Cells of the grid on which walkers find their way: a square kilometre in cells of half a metre.
+pub const CELLS: usize = 1 << 22;
+/// The same where there are strollers, whose field takes 600 bytes a cell while it is solved.
+pub const HARMONIC_CELLS: usize = 1 << 20;
+/// Cells in all of a scene's fields, at 7 bytes each.
+pub const FIELD_CELLS: usize = 1 << 28;
+/// Each part of a stroller's ε·v must stay strictly below this.
+pub const BIAS: f32 = 2.0;
+/// Rows of a priority table, and waves of a stroller.
+pub const RULES: usize = 64;
+/// The highest personal priority.
+pub const PRIORITY: u8 = 9;
+/// Cells along a side of a MovingAI map, and bytes in its file.
+pub const MAP_SIDE: i32 = 4096;
+pub const MAP_FILE: u64 = 72 << 20;
+/// Rectangles that a map's blocked cells make, when it is a world.
+pub const MAP_WALLS: usize = 250_000;
+/// Bytes in a file of trajectories.
+pub const TRACKS_FILE: u64 = 256 << 20;
 
 /// Bytes in a model, buffer or texture file.
 pub const MODEL_FILE: u64 = 512 << 20;

@@ -8,6 +8,7 @@ mod furniture;
 mod gltf_clips;
 mod gltf_file;
 mod obj_file;
+mod outdoors;
 mod sculpt;
 #[cfg(test)]
 mod tests;
@@ -215,11 +216,16 @@ fn pack_emission(light: Vec3) -> [u8; 4] {
 type Maker = (&'static str, fn() -> Mesh);
 
 pub(crate) fn built_in_names() -> impl Iterator<Item = &'static str> {
-    creatures::ALL.iter().chain(furniture::ALL).map(|(name, _)| *name)
+    creatures::ALL.iter().chain(furniture::ALL).chain(outdoors::ALL).map(|(name, _)| *name)
 }
 
 pub fn built_in(name: &str) -> Option<Mesh> {
-    creatures::ALL.iter().chain(furniture::ALL).find(|(known, _)| *known == name).map(|(_, make)| make())
+    creatures::ALL
+        .iter()
+        .chain(furniture::ALL)
+        .chain(outdoors::ALL)
+        .find(|(known, _)| *known == name)
+        .map(|(_, make)| make())
 }
 
 /// Reads a glTF or OBJ file. What it has to pass over, it names in `warnings`.

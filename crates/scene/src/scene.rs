@@ -8,12 +8,12 @@ use glam::{Affine3A, Quat, Vec2, Vec3, Vec3Swizzles};
 use input::{Document, Fault, Folder, Key};
 use serde::{Deserialize, Serialize};
 
-use crate::file::{FORMAT, File, Wall};
+use crate::file::{FORMAT, File, Flooring, Patch, Wall};
 use crate::library::{Figure, Library};
 use crate::model::Mesh;
 use crate::{
     Behaviour, Camera, Color, Command, Crate, Door, Fire, Goal, Group, Inset, Light, Marker, Overlays, Placement,
-    polygon,
+    Track, polygon,
 };
 
 /// Somewhere to be sent, by its index in the scene.
@@ -37,6 +37,8 @@ pub struct Scene {
     pub overlays: Overlays,
     /// The lowest and highest corner of the ground that agents cannot leave.
     pub bounds: Option<[Vec2; 2]>,
+    /// Metres along a cell of the walkers' grid, where the file decides that.
+    pub cell: Option<f32>,
     /// The world's mesh in metres, if it is one.
     pub terrain: Option<Arc<Mesh>>,
     /// The outlines of walls and solid props.
@@ -51,6 +53,8 @@ pub struct Scene {
     pub groups: Vec<Group>,
     /// Each group's goals, in order.
     pub tasks: Vec<Vec<Target>>,
+    /// Each recorded group's trajectories.
+    pub tracks: Vec<Vec<Track>>,
     pub figures: Vec<Figure>,
     pub insets: Vec<Inset>,
     /// Commands in order of time.
@@ -58,6 +62,8 @@ pub struct Scene {
     /// What was passed over in the models.
     pub warnings: Vec<String>,
     pub(crate) floor_color: Option<Color>,
+    pub(crate) flooring: Flooring,
+    pub(crate) patches: Vec<Patch>,
     pub(crate) walls: Vec<Wall>,
     pub(crate) meshes: Vec<Arc<Mesh>>,
     pub(crate) props: Vec<Placement>,
@@ -69,6 +75,9 @@ impl Scene {
         let mut file: File = document.parse(FORMAT)?;
         file.tidy();
         file.check(document)?;
+        file.load_map(document, folder)?;
+        let tracks = file.load_tracks(document, folder)?;
+        file.check_views(document)?;
         let mut tasks = Vec::new();
         for (at, group) in file.group.iter().enumerate() {
             let target = |(index, name): (usize, &String)| {
@@ -125,6 +134,7 @@ impl Scene {
             light: file.light,
             overlays: file.overlays,
             bounds: bounds.map(|[a, b]| [a.min(b), a.max(b)]),
+            cell: world.and_then(|world| world.cell),
             terrain: terrain.map(Arc::new),
             obstacles,
             obstacle_heights,
@@ -135,17 +145,20 @@ impl Scene {
             markers: file.marker,
             groups: file.group,
             tasks,
+            tracks,
             figures,
             insets: file.inset,
             script,
             warnings: library.warnings,
             floor_color: world.and_then(|world| world.color),
+            flooring: world.map(|world| world.floor).unwrap_or_default(),
+            patches: file.patch,
             walls: file.wall,
             meshes: library.meshes,
             props,
         };
         scene.check_targets_are_open()?;
-        scene.check_navigators_shun_fires()?;
+        scene.check_only_robots_go_to_fires()?;
         Ok(scene)
     }
 
@@ -172,7 +185,7 @@ impl Scene {
             .unwrap_or_else(|| points.fold([Vec2::ZERO; 2], |[low, high], at| [low.min(at - 2.0), high.max(at + 2.0)]))
     }
 
-    fn check_navigators_shun_fires(&self) -> Result<(), Fault> {
+    fn check_only_robots_go_to_fires(&self) -> Result<(), Fault> {
         let sent = self.script.iter().filter_map(|(_, command)| {
             if let Command::Send { group, target } = *command { Some((group, target)) } else { None }
         });
@@ -182,12 +195,15 @@ impl Scene {
             .enumerate()
             .flat_map(|(group, tasks)| tasks.iter().map(move |&task| (group, task)))
             .chain(sent);
-        match errands.find(|&(group, task)| {
-            self.groups[group].behaviour == Behaviour::Navigator && matches!(task, Target::Fire(_))
-        }) {
+        match errands
+            .find(|&(group, task)| self.groups[group].behaviour != Behaviour::Robot && matches!(task, Target::Fire(_)))
+        {
             Some((group, task)) => {
-                let cause =
-                    format!("navigators are sent to the fire `{}`, but only robots put fires out", self.place(task).0);
+                let cause = format!(
+                    "`{}` is sent to the fire `{}`, but only robots put fires out",
+                    self.groups[group].name,
+                    self.place(task).0
+                );
                 Err(self.document.fault(&Key::new(format!("group.{group}.goals")), cause, "send them to a [[goal]]"))
             }
             None => Ok(()),

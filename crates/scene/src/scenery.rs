@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use glam::{Affine3A, Quat, Vec2, Vec3, Vec3Swizzles};
 
+use crate::file::Flooring;
 use crate::model::{self, Mesh, Model, Paint, Sculpt, Shading};
 use crate::{Color, Crate, Door, Scene, Target, polygon};
 
@@ -111,7 +112,7 @@ impl Scenery {
     }
 }
 
-/// The tiled floor, and under a sky the land round it.
+/// The floor with its patches, and under a sky the land round it.
 fn floor(scene: &Scene, [low, high]: [Vec2; 2]) -> Mesh {
     let mut sculpt = Sculpt::default();
     let on_ground = |at: Vec2| at.extend(0.0).xzy();
@@ -121,13 +122,24 @@ fn floor(scene: &Scene, [low, high]: [Vec2; 2]) -> Mesh {
             sculpt.paint(paint).face(&[a, b, d, c].map(on_ground));
         }
     };
+    let is_grass = scene.flooring == Flooring::Grass;
+    let land = Paint::matte(scene.floor_color.filter(|_| is_grass).unwrap_or(MEADOW));
     if scene.background.is_none() {
-        ring(0.0, 0.3, Paint::matte(WALL));
-        ring(0.3, 60.0, Paint::matte(MEADOW));
-        ring(60.0, HORIZON, Paint::matte(MEADOW));
+        ring(0.0, 0.3, if is_grass { land } else { Paint::matte(WALL) });
+        ring(0.3, 60.0, land);
+        ring(60.0, HORIZON, land);
     }
-    let corners: Vec<_> = polygon::rectangle([low, high]).into_iter().rev().map(on_ground).collect();
-    sculpt.shading(Shading::Tiled).paint(Paint::satin(scene.floor_color.unwrap_or(FLOOR))).face(&corners);
+    // Later patches lie on earlier ones.
+    for (layer, patch) in scene.patches.iter().enumerate() {
+        let height = 0.004 + 0.004 * layer as f32 / scene.patches.len() as f32;
+        sculpt.paint(Paint::matte(patch.color)).cap(&patch.polygon, height);
+    }
+    if is_grass {
+        sculpt.paint(land).mottled([low, high]);
+    } else {
+        let corners: Vec<_> = polygon::rectangle([low, high]).into_iter().rev().map(on_ground).collect();
+        sculpt.shading(Shading::Tiled).paint(Paint::satin(scene.floor_color.unwrap_or(FLOOR))).face(&corners);
+    }
     let mut mesh = sculpt.finish();
     mesh.casts_shadow = false;
     mesh
@@ -143,12 +155,15 @@ impl Scene {
         elevation.unwrap_or_else(|| self.floor_height(self.place(target).1))
     }
 
-    /// The height at which robots move, and which a map shows: that of the first robots' start, or else of any group's.
+    /// The height that a map shows: that of the first robots' start, or else of any group's.
     pub fn ground_level(&self) -> f32 {
         let first = self.groups.iter().find(|group| group.behaviour == crate::Behaviour::Robot).or(self.groups.first());
-        first.map_or(0.0, |group| {
-            group.elevation.unwrap_or_else(|| self.floor_height(group.start[0].midpoint(group.start[1])))
-        })
+        first.map_or(0.0, |group| self.start_level(group))
+    }
+
+    /// The height of the floor on which a group starts.
+    pub fn start_level(&self, group: &crate::Group) -> f32 {
+        group.elevation.unwrap_or_else(|| self.floor_height(group.start[0].midpoint(group.start[1])))
     }
 
     /// The height of the lowest level surface at a ground position: 0 unless the world is a mesh.

@@ -1,5 +1,6 @@
 //! The blackboard: each team's tasks and settings, which all its members read and commands change.
 
+use glam::Vec2;
 use scene::{Scene, Setting, Target, Weights};
 use serde::{Deserialize, Serialize};
 
@@ -10,7 +11,9 @@ pub(crate) struct Team {
     pub weights: Weights,
     pub sensor_range: f32,
     pub speed: f32,
-    /// How many of its members have tasks left.
+    pub epsilon: f32,
+    pub v: Vec2,
+    /// How many of its members have tasks left, or have yet to enter.
     pub at_work: u32,
 }
 
@@ -22,6 +25,8 @@ impl Team {
             weights: group.weights,
             sensor_range: group.sensor_range,
             speed: group.speed,
+            epsilon: group.epsilon,
+            v: group.v,
             at_work: group.count as u32,
         };
         scene.groups.iter().zip(&scene.tasks).map(team).collect()
@@ -35,6 +40,9 @@ impl Team {
             Setting::Goal => &mut self.weights.goal,
             Setting::SensorRange => &mut self.sensor_range,
             Setting::Speed => &mut self.speed,
+            Setting::Epsilon => &mut self.epsilon,
+            Setting::VX => &mut self.v.x,
+            Setting::VZ => &mut self.v.y,
         }
     }
 }

@@ -14,6 +14,8 @@ pub(crate) enum Status {
     Disabled,
     /// It has left the world.
     Gone,
+    /// It has yet to enter.
+    Waiting,
 }
 
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
@@ -26,14 +28,63 @@ pub(crate) struct Body {
     /// Metres a second, smoothed over a few ticks.
     pub speed: f32,
     pub travelled: f32,
-    /// The way that a navigator is trying to go, and its right of way: the higher, the stronger.
+    /// The last move, in metres a second.
+    pub velocity: Vec2,
+    /// The way that it is trying to go, and its right of way: the higher, the stronger.
     pub intent: Vec2,
     pub rank: f32,
+    /// It expects those of lower rank to get out of its way.
+    pub insists: bool,
+    /// Whether it would step aside to its right, and to its left.
+    pub room: [bool; 2],
     pub group: u16,
     pub status: Status,
 }
 
 impl Body {
+    /// The rank of those who cannot give way.
+    pub const HEEDLESS: f32 = 50_000.0;
+
+    pub fn new(group: u16, radius: f32, position: Vec2, elevation: f32, facing: Vec2) -> Self {
+        let (velocity, intent) = (Vec2::ZERO, Vec2::ZERO);
+        Self {
+            position,
+            elevation,
+            facing,
+            radius,
+            speed: 0.0,
+            travelled: 0.0,
+            velocity,
+            intent,
+            rank: f32::MIN,
+            insists: false,
+            room: [false; 2],
+            group,
+            status: Status::Busy,
+        }
+    }
+
+    pub fn is_present(&self) -> bool {
+        !matches!(self.status, Status::Gone | Status::Waiting)
+    }
+
+    pub fn can_move(&self) -> bool {
+        self.is_present() && self.status != Status::Disabled
+    }
+
+    /// Turns part of the way to where it is going, and less the slower it goes.
+    pub fn face(&mut self, step: Vec2, stride: f32, dt: f32) {
+        /// Radians a second.
+        const TURN_RATE: f32 = 7.0;
+        if step != Vec2::ZERO {
+            let local = self.local(step.normalize_or_zero());
+            // Straight behind, either way round will do.
+            let sine = if local.x < 0.0 { local.y.signum() } else { local.y };
+            let turn = sine * (step.length() / stride).min(1.0) * (10.0 * dt).min(1.0);
+            self.facing = self.world(Vec2::new(1.0, turn.clamp(-TURN_RATE * dt, TURN_RATE * dt))).normalize();
+        }
+    }
+
     /// A world vector as forward and right.
     pub fn local(&self, vector: Vec2) -> Vec2 {
         Vec2::new(vector.dot(self.facing), vector.dot(self.facing.perp()))
@@ -54,6 +105,7 @@ impl Body {
 
     pub fn advance(&mut self, step: Vec2, dt: f32) {
         self.position += step;
+        self.velocity = step / dt;
         self.travelled += step.length();
         self.speed += (step.length() / dt - self.speed) * (dt / 0.2).min(1.0);
     }

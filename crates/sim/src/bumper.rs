@@ -18,6 +18,9 @@ pub(crate) fn feel(me: &Body, length: f32, world: &World<'_>, Nearby { bodies, e
         bodies.iter().map(|&index| &world.bodies[index as usize]).map(|other| (other.position, other.radius, 0.5));
     limits.clear();
     for (point, radius, share) in others.chain(edges.iter().map(|edge| (edge.nearest(me.position), 0.0, 1.0))) {
+        if point.distance_squared(me.position) > (radius + me.radius + SKIN + length / share).powi(2) {
+            continue;
+        }
         let (direction, distance) = (point - me.position).normalize_and_length();
         let room = (distance - radius - me.radius - SKIN).max(0.0) * share;
         limits.extend((room < length).then_some((direction, room)));

@@ -1,14 +1,16 @@
 //! All that stands still, as edges on the ground: the bounds, walls, props, fires and the walls of a mesh.
 
 use std::f32::consts::{PI, TAU};
+use std::sync::Arc;
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
-use scene::{Scene, Target, polygon};
+use scene::{Behaviour, Scene, Target, polygon};
 
 use crate::grid::Grid;
+use crate::movers::Block;
 
 /// What lies between these heights above a mesh's floor is in an agent's way.
-const BAND: [f32; 2] = [0.12, 0.75];
+pub(crate) const BAND: [f32; 2] = [0.12, 0.75];
 const FIRE_SIDES: u32 = 16;
 /// Edges are filed under points along them, at most about this many in all.
 const POSTS: f32 = 2e6;
@@ -30,6 +32,27 @@ impl Edge {
     pub fn nearest(&self, point: Vec2) -> Vec2 {
         polygon::nearest_on_edge(self.ends, point)
     }
+
+    pub fn lets_pass(&self, run: [Vec2; 2], radius: f32) -> bool {
+        let gaps = run.map(|end| self.nearest(end).distance_squared(end));
+        let tips = self.ends.map(|tip| polygon::nearest_on_edge(run, tip).distance_squared(tip));
+        !polygon::cross(self.ends, run) && gaps.iter().chain(&tips).all(|&gap| gap >= radius * radius)
+    }
+
+    /// How far a disc can go along a unit vector before it touches.
+    pub fn cast(&self, from: Vec2, direction: Vec2, radius: f32) -> f32 {
+        let [a, b] = self.ends.map(|end| end - from);
+        let tips = impact(a, direction, radius).min(impact(b, direction, radius));
+        let normal = (b - a).perp().normalize_or_zero();
+        let (distance, closing) = (a.dot(normal).abs(), direction.dot(normal) * a.dot(normal).signum());
+        let travel = (distance - radius).max(0.0) / closing;
+        let touch = direction * travel;
+        if closing > 1e-4 && (touch - a).dot(b - a) >= 0.0 && (touch - b).dot(a - b) >= 0.0 {
+            tips.min(travel)
+        } else {
+            tips
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -42,12 +65,28 @@ pub(crate) struct Ground {
 }
 
 impl Ground {
-    pub fn new(scene: &Scene) -> Self {
-        let (mut edges, level) = (Vec::new(), scene.ground_level());
+    /// Each group's ground, which is that of the floor where it starts.
+    pub fn all(scene: &Scene) -> Vec<Arc<Self>> {
+        let mut all: Vec<Arc<Self>> = Vec::new();
+        for group in &scene.groups {
+            let keeps_level = !matches!(group.behaviour, Behaviour::Navigator | Behaviour::Recorded);
+            let level = if keeps_level { scene.start_level(group) } else { scene.ground_level() };
+            let known = all.iter().find(|ground| (ground.level - level).abs() < 0.02).cloned();
+            all.push(known.unwrap_or_else(|| Arc::new(Self::new(scene, level, &[]))));
+        }
+        all
+    }
+
+    pub fn new(scene: &Scene, level: f32, blocks: &[Block]) -> Self {
+        let mut edges = Vec::new();
         let mut outline =
             |corners: &[Vec2], solid| edges.extend(polygon::edges(corners).map(|ends| Edge { ends, solid }));
         scene.bounds.iter().for_each(|&bounds| outline(&polygon::rectangle(bounds), Solid::Bounds));
         obstacles(scene, level).for_each(|corners| outline(corners, Solid::Wall));
+        blocks
+            .iter()
+            .filter(|block| (block.elevation - level).abs() < BAND[1])
+            .for_each(|block| outline(&block.outline, Solid::Wall));
         for (at, fire) in (0..).zip(&scene.fires) {
             if (scene.level(Target::Fire(at.into())) - level).abs() < BAND[1] {
                 outline(&rim(fire, FIRE_SIDES), Solid::Fire(at));
@@ -71,8 +110,7 @@ impl Ground {
 
     /// Lists the edges within `reach` of `centre`.
     pub fn near(&self, centre: Vec2, reach: f32, found: &mut Vec<u32>) {
-        found.clear();
-        self.grid.visit(centre, reach + self.spacing / 2.0, |index| found.push(index));
+        self.grid.find(centre, reach + 0.51 * self.spacing, found);
         found.sort_unstable();
         found.dedup();
         found.retain(|&index| self.edges[index as usize].nearest(centre).distance_squared(centre) <= reach * reach);
@@ -81,18 +119,16 @@ impl Ground {
     /// Whether a disc can move straight from `from` to `to` without touching anything but `ignored`.
     pub fn is_clear(&self, [from, to]: [Vec2; 2], radius: f32, ignored: Option<Solid>, scratch: &mut Vec<u32>) -> bool {
         self.near(from.midpoint(to), from.distance(to) / 2.0 + radius, scratch);
-        scratch.iter().map(|&index| &self.edges[index as usize]).filter(|edge| Some(edge.solid) != ignored).all(
-            |edge| {
-                let gaps = [from, to].map(|end| edge.nearest(end).distance(end));
-                let tips = edge.ends.map(|tip| polygon::nearest_on_edge([from, to], tip).distance(tip));
-                !polygon::cross(edge.ends, [from, to]) && gaps.iter().chain(&tips).all(|&gap| gap >= radius)
-            },
-        )
+        scratch
+            .iter()
+            .map(|&index| &self.edges[index as usize])
+            .filter(|edge| Some(edge.solid) != ignored)
+            .all(|edge| edge.lets_pass([from, to], radius))
     }
 
     /// Whether a point is on the floor, rather than inside something or beyond the world.
     pub fn is_floor(&self, scene: &Scene, point: Vec2) -> bool {
-        let on_mesh = |mesh: &std::sync::Arc<scene::model::Mesh>| {
+        let on_mesh = |mesh: &Arc<scene::model::Mesh>| {
             let surfaces: Vec<_> = mesh.surfaces_at(point).map(|(height, up)| (height - self.level, up)).collect();
             // From inside a solid, the first thing overhead is the back of its top.
             let overhead = surfaces.iter().filter(|surface| surface.0 > BAND[0]).min_by(|a, b| a.0.total_cmp(&b.0));
@@ -103,6 +139,13 @@ impl Ground {
             && is_open(scene, point, self.level)
             && scene.terrain.as_ref().is_none_or(on_mesh)
     }
+}
+
+/// When something that leaves the origin at `velocity` comes within `contact` of `offset`; infinity if never.
+pub(crate) fn impact(offset: Vec2, velocity: Vec2, contact: f32) -> f32 {
+    let (approach, excess) = (offset.dot(velocity), (offset.length_squared() - contact * contact).max(0.0));
+    let square = approach * approach - velocity.length_squared() * excess;
+    if approach > 0.0 && square > 0.0 { excess / (approach + square.sqrt()) } else { f32::INFINITY }
 }
 
 /// A polygon round a fire.

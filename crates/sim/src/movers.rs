@@ -4,7 +4,7 @@ use glam::Vec2;
 use scene::{Scene, polygon};
 use serde::{Deserialize, Serialize};
 
-use crate::body::{Body, Status};
+use crate::body::Body;
 
 /// Seconds that a door takes to slide, and that a crate waits before it turns back.
 const SLIDING: f32 = 0.6;
@@ -29,9 +29,15 @@ pub(crate) struct Block {
 }
 
 impl Block {
+    /// Metres from a point to its outline; zero inside.
+    pub fn gap(&self, point: Vec2) -> f32 {
+        let gaps = polygon::edges(&self.outline).map(|edge| polygon::nearest_on_edge(edge, point).distance(point));
+        if polygon::contains(&self.outline, point) { 0.0 } else { gaps.fold(f32::INFINITY, f32::min) }
+    }
+
     pub fn is_near(&self, body: &Body, reach: f32) -> bool {
         let near = |edge| polygon::nearest_on_edge(edge, body.position).distance_squared(body.position) < reach * reach;
-        body.status != Status::Gone
+        body.is_present()
             && body.is_level_with(self.elevation)
             && (polygon::edges(&self.outline).any(near) || polygon::contains(&self.outline, body.position))
     }
@@ -49,12 +55,23 @@ fn crate_block(load: &scene::Crate, share: f32) -> Block {
     Block { outline: load.outline(run(load) * share), elevation: load.elevation, is_door: false }
 }
 
+/// What walkers plan round: the doors that are `shut`, and crates that never move.
+pub(crate) fn fixed_blocks(scene: &Scene, shut: &[bool]) -> Vec<Block> {
+    let doors = scene.doors.iter().zip(shut).filter(|(_, shut)| **shut).map(|(door, _)| door_block(door));
+    doors.chain(scene.crates.iter().filter(|load| run(load) == Vec2::ZERO).map(|load| crate_block(load, 0.0))).collect()
+}
+
 impl Movers {
     pub fn new(scene: &Scene) -> Self {
         Self {
             doors: scene.doors.iter().map(|door| (door.shut, f32::from(door.shut))).collect(),
             crates: vec![(0.0, 1.0, 0.0); scene.crates.len()],
         }
+    }
+
+    /// Whether each door is shut, or is to be.
+    pub fn barred(&self) -> Vec<bool> {
+        self.doors.iter().map(|&(shut, closure)| shut || closure > 0.0).collect()
     }
 
     pub fn blocks(&self, scene: &Scene) -> Vec<Block> {

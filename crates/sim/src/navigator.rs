@@ -23,8 +23,6 @@ const FORESIGHT: f32 = 20.0;
 const NOTICE: f32 = 8.0;
 /// Seconds without getting nearer, after which it presses through a standing crowd.
 const PATIENCE: f32 = 2.5;
-/// Radians a second at which it turns to face the way that it goes.
-const TURN_RATE: f32 = 7.0;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Navigator {
@@ -78,12 +76,12 @@ impl Navigator {
         else {
             return me;
         };
-        if !matches!(me.status, Status::Disabled | Status::Gone) {
+        if me.can_move() {
             me.status = self.review_tasks(&me, router, world);
         }
         let mut step = Vec2::ZERO;
-        (me.intent, me.rank) = (Vec2::ZERO, f32::MIN);
-        if !team.stopped && !matches!(me.status, Status::Disabled | Status::Gone) {
+        (me.intent, me.rank, me.insists) = (Vec2::ZERO, f32::MIN, true);
+        if !team.stopped && me.can_move() {
             self.look_round(id, world, nearby);
             let stride = team.speed * dt;
             let wish = if router.is_disabled(self.spot.area) {
@@ -112,8 +110,7 @@ impl Navigator {
                 .support(self.spot, 0.3 * f64::from(me.radius))
                 .unwrap_or_else(|| router.areas().height(self.spot));
             me.elevation += (floor as f32 - me.elevation).clamp(-1.2 * step.length(), 1.2 * step.length());
-            let turn = me.facing.angle_to(step) * (step.length() / (team.speed * dt)).min(1.0) * 0.5;
-            me.facing = me.world(Vec2::from_angle(turn.clamp(-TURN_RATE * dt, TURN_RATE * dt))).normalize();
+            me.face(step, team.speed * dt, dt);
         }
         me.advance(step, dt);
         me.position = self.spot.point.as_vec2();

@@ -55,10 +55,11 @@ impl Robot {
         let (mut me, dt) = (world.bodies[id], world.scene.step as f32);
         let team = &world.teams[usize::from(me.group)];
         let mut step = Vec2::ZERO;
-        if !matches!(me.status, Status::Disabled | Status::Gone) {
+        (me.intent, me.rank, me.insists) = (Vec2::ZERO, Body::HEEDLESS, true);
+        if me.can_move() {
             me.status = self.review_tasks(&me, team, world, nearby);
         }
-        if !team.stopped && !matches!(me.status, Status::Disabled | Status::Gone) {
+        if !team.stopped && me.can_move() {
             world.gather(id, team.sensor_range, true, nearby);
             let scan = sensor::scan(&me, team.sensor_range, world, nearby);
             let knowledge = Knowledge::new(&me, &scan, team, team.tasks.get(self.progress).copied(), world);
@@ -68,6 +69,7 @@ impl Robot {
             me.facing = me.world(Vec2::from_angle(made)).normalize();
             // It turns on the spot until it faces roughly the right way.
             let pace = wish.length().min(1.0) * libm::cosf(turn - made).max(0.0);
+            me.intent = if me.status == Status::Busy { me.facing } else { Vec2::ZERO };
             bumper::feel(&me, pace * team.speed * dt, world, nearby);
             step = bumper::permit(me.facing * pace * team.speed * dt, &nearby.limits);
         }
@@ -83,7 +85,7 @@ impl Robot {
                 Target::Goal(_) if distance > radius => return Status::Busy,
                 Target::Fire(at) if world.fires[at] > 0.0 => {
                     let mut in_sight = || {
-                        world.ground.is_clear(
+                        world.ground(me.group).is_clear(
                             [me.position, centre],
                             0.0,
                             Some(Solid::Fire(at as u16)),

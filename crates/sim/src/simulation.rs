@@ -2,14 +2,16 @@
 
 use std::sync::Arc;
 
+use glam::Vec2;
 use input::Fault;
 use lock::codec;
 use rand::SeedableRng;
 use rand_pcg::Pcg32;
 use rayon::prelude::*;
-use scene::{Command, Scene, Target};
+use scene::{Behaviour, Command, Scene, Target};
 use serde::{Deserialize, Serialize};
 
+use crate::atlas::Atlas;
 use crate::blackboard::Team;
 use crate::body::{Body, Status};
 use crate::grid::Grid;
@@ -17,8 +19,9 @@ use crate::ground::Ground;
 use crate::mind::Mind;
 use crate::movers::{Block, Movers};
 use crate::navigator::{Chart, Compiler};
+use crate::spawn::{self, Site};
 use crate::world::{Nearby, World};
-use crate::{fire, spawn};
+use crate::{fire, source, walker};
 
 /// Agents that one thread takes at a time. Fewer are not worth waking a second.
 const BATCH: usize = 256;
@@ -30,6 +33,9 @@ pub(crate) struct State {
     ticks: u64,
     /// How many of the script's commands have been applied.
     scripted: usize,
+    /// How many of each source's agents have entered, and the generator that places them.
+    entered: Vec<usize>,
+    rng: Pcg32,
     pub bodies: Vec<Body>,
     pub minds: Vec<Mind>,
     pub teams: Vec<Team>,
@@ -39,12 +45,22 @@ pub(crate) struct State {
     shut: Vec<bool>,
 }
 
+/// What all runs of a scene share.
+#[derive(Debug)]
+struct Maps {
+    chart: Chart,
+    /// With every door open, and as the scene begins.
+    open: Atlas,
+    first: Atlas,
+}
+
 #[derive(Debug, Clone)]
 pub struct Simulation {
     pub(crate) scene: Arc<Scene>,
-    pub(crate) ground: Arc<Ground>,
+    pub(crate) grounds: Vec<Arc<Ground>>,
     pub(crate) state: State,
-    chart: Arc<Chart>,
+    maps: Arc<Maps>,
+    atlas: Atlas,
     pub(crate) routers: Vec<nav::Router>,
     pub(crate) blocks: Vec<Block>,
     grid: Grid,
@@ -54,32 +70,40 @@ pub struct Simulation {
 impl Simulation {
     /// `compile` is called only if the scene has navigators.
     pub fn new(scene: Arc<Scene>, seed: u64, compile: Compiler<'_>) -> Result<Self, Fault> {
-        Self::begin(Arc::new(Ground::new(&scene)), Arc::new(Chart::new(&scene, compile)?), scene, seed)
+        let (grounds, teams) = (Ground::all(&scene), Team::all(&scene));
+        let mut open = Atlas::new(&scene, &grounds)?;
+        open.update(&scene, &teams, &vec![false; scene.doors.len()]);
+        let mut first = open.clone();
+        first.update(&scene, &teams, &Movers::new(&scene).barred());
+        Self::begin(grounds, Arc::new(Maps { chart: Chart::new(&scene, compile)?, open, first }), scene, seed)
     }
 
     /// A new run of the same scene.
     pub fn again(&self, seed: u64) -> Result<Self, Fault> {
-        Self::begin(self.ground.clone(), self.chart.clone(), self.scene.clone(), seed)
+        Self::begin(self.grounds.clone(), self.maps.clone(), self.scene.clone(), seed)
     }
 
-    fn begin(ground: Arc<Ground>, chart: Arc<Chart>, scene: Arc<Scene>, seed: u64) -> Result<Self, Fault> {
-        let (movers, routers) = (Movers::new(&scene), chart.routers.clone());
-        let (bodies, minds) =
-            spawn::spawn(&scene, &ground, &chart, &movers.blocks(&scene), &mut Pcg32::seed_from_u64(seed))?;
-        let fires = scene.fires.iter().map(|fire| f32::from(fire.lit)).collect();
+    fn begin(grounds: Vec<Arc<Ground>>, maps: Arc<Maps>, scene: Arc<Scene>, seed: u64) -> Result<Self, Fault> {
+        let (movers, mut rng) = (Movers::new(&scene), Pcg32::seed_from_u64(seed));
+        let blocks = movers.blocks(&scene);
+        let site = Site { scene: &scene, grounds: &grounds, chart: &maps.chart, atlas: &maps.open, blocks: &blocks };
+        let (bodies, minds) = spawn::spawn(&site, seed, &mut rng)?;
         let state = State {
             seed,
             ticks: 0,
             scripted: 0,
+            entered: vec![0; scene.groups.len()],
+            rng,
             bodies,
             minds,
             teams: Team::all(&scene),
-            fires,
+            fires: scene.fires.iter().map(|fire| f32::from(fire.lit)).collect(),
             movers,
             shut: Vec::new(),
         };
+        let (atlas, routers) = (maps.first.clone(), maps.chart.routers.clone());
         let mut simulation =
-            Self { scene, ground, chart, routers, state, blocks: Vec::new(), grid: Grid::default(), moved: Vec::new() };
+            Self { scene, grounds, maps, atlas, routers, state, blocks, grid: Grid::default(), moved: Vec::new() };
         simulation.take_stock();
         Ok(simulation)
     }
@@ -103,7 +127,7 @@ impl Simulation {
 
     /// How many agents have taken part.
     pub fn agents(&self) -> usize {
-        self.state.bodies.len()
+        self.state.bodies.iter().filter(|body| body.status != Status::Waiting).count()
     }
 
     /// Whether the script has run, every fire that a team names is out, and every agent with goals has arrived.
@@ -111,9 +135,13 @@ impl Simulation {
     pub fn is_finished(&self) -> bool {
         let State { teams, fires, scripted, bodies, .. } = &self.state;
         let burns = |task: &Target| matches!(*task, Target::Fire(at) if fires[at] > 0.0);
-        let done = |team: &Team| team.tasks.is_empty() || (team.at_work == 0 && !team.tasks.iter().any(burns));
-        let has_purpose = bodies.is_empty() || teams.iter().any(|team| !team.tasks.is_empty());
-        *scripted == self.scene.script.len() && has_purpose && teams.iter().all(done)
+        let purposeful = || {
+            let groups = teams.iter().zip(&self.scene.groups);
+            groups.filter(|(team, group)| !team.tasks.is_empty() || group.behaviour == Behaviour::Recorded)
+        };
+        *scripted == self.scene.script.len()
+            && (bodies.is_empty() || purposeful().next().is_some())
+            && purposeful().all(|(team, _)| team.at_work == 0 && !team.tasks.iter().any(burns))
     }
 
     pub fn tick(&mut self) {
@@ -123,6 +151,7 @@ impl Simulation {
             self.apply(command);
             self.state.scripted += 1;
         }
+        self.admit();
         self.plan();
         let (mut minds, mut moved) = (std::mem::take(&mut self.state.minds), std::mem::take(&mut self.moved));
         let world = self.world();
@@ -149,20 +178,18 @@ impl Simulation {
     /// Routers keep caches, so navigators ask for their paths one at a time, before the tick.
     fn plan(&mut self) {
         let State { movers, fires, minds, bodies, teams, shut, .. } = &mut self.state;
-        let now: Vec<_> = movers
-            .doors
-            .iter()
-            .map(|&(shut, closure)| shut || closure > 0.0)
-            .chain(fires.iter().map(|&strength| strength > 0.0))
-            .collect();
+        let mut now = movers.barred();
+        self.atlas.update(&self.scene, teams, &now);
+        now.extend(fires.iter().map(|&strength| strength > 0.0));
         let changed = std::mem::replace(shut, now) != *shut;
         self.routers.iter_mut().for_each(|router| router.shut(shut));
         for (mind, body) in minds.iter_mut().zip(bodies).filter(|(_, body)| body.is_at_work()) {
-            if let (Mind::Navigator(navigator), Some(router)) = (mind, self.chart.router(body.group))
+            if let (Mind::Navigator(navigator), Some(router)) = (mind, self.maps.chart.router(body.group))
                 && (navigator.lost || changed)
             {
                 let task = teams[usize::from(body.group)].tasks.get(navigator.progress);
-                navigator.plan(&mut self.routers[router], task.and_then(|&task| self.chart.spot(body.group, task)));
+                navigator
+                    .plan(&mut self.routers[router], task.and_then(|&task| self.maps.chart.spot(body.group, task)));
             }
         }
     }
@@ -210,9 +237,9 @@ impl Simulation {
             }
             Command::Disable { agent } => bodies
                 .get_mut(agent)
-                .filter(|body| body.status != Status::Gone)
+                .filter(|body| body.is_present())
                 .into_iter()
-                .for_each(|body| body.status = Status::Disabled),
+                .for_each(|body| (body.status, body.intent) = (Status::Disabled, Vec2::ZERO)),
         }
         self.count_workers();
     }
@@ -221,8 +248,11 @@ impl Simulation {
         let State { bodies, teams, fires, .. } = &self.state;
         World {
             scene: &self.scene,
-            ground: &self.ground,
-            chart: &self.chart,
+            grounds: &self.grounds,
+            atlas: &self.atlas,
+            ticks: self.state.ticks,
+            seed: self.state.seed,
+            chart: &self.maps.chart,
             routers: &self.routers,
             blocks: &self.blocks,
             grid: &self.grid,
@@ -230,23 +260,56 @@ impl Simulation {
             teams,
             fires,
             largest: self.scene.groups.iter().map(|group| group.radius).fold(0.0, f32::max),
-            longest_move: teams.iter().map(|team| team.speed).fold(0.0, f32::max) * self.scene.step as f32,
+            longest_move: teams
+                .iter()
+                .zip(&self.scene.groups)
+                .map(|(team, group)| walker::top_speed(group, team.speed))
+                .fold(0.0, f32::max)
+                * self.scene.step as f32,
         }
     }
 
     fn count_workers(&mut self) {
         let State { bodies, teams, .. } = &mut self.state;
         teams.iter_mut().for_each(|team| team.at_work = 0);
-        bodies.iter().filter(|body| body.is_at_work()).for_each(|body| teams[usize::from(body.group)].at_work += 1);
+        bodies
+            .iter()
+            .filter(|body| body.is_at_work() || body.status == Status::Waiting)
+            .for_each(|body| teams[usize::from(body.group)].at_work += 1);
     }
 
     fn take_stock(&mut self) {
         self.blocks = self.state.movers.blocks(&self.scene);
         self.count_workers();
+        let sight = |(team, group): (&Team, &scene::Group)| {
+            if group.behaviour == Behaviour::Robot { 0.5 * team.sensor_range } else { 5.0 * group.radius }
+        };
         let cell =
-            self.state.teams.iter().map(|team| 0.6 * team.sensor_range).fold(self.world().largest * 2.0, f32::max);
-        let present = (0..).zip(&self.state.bodies).filter(|(_, body)| body.status != Status::Gone);
+            self.state.teams.iter().zip(&self.scene.groups).map(sight).fold(self.world().largest * 2.0, f32::max);
+        let present = (0..).zip(&self.state.bodies).filter(|(_, body)| body.is_present());
         self.grid.fill(cell.max(0.1), present.map(|(id, body)| (id, body.position)));
+    }
+
+    fn admit(&mut self) {
+        if !self.scene.groups.iter().any(source::is_source) {
+            return;
+        }
+        let (mut entered, mut rng) = (std::mem::take(&mut self.state.entered), self.state.rng.clone());
+        let site = Site {
+            scene: &self.scene,
+            grounds: &self.grounds,
+            chart: &self.maps.chart,
+            atlas: &self.maps.open,
+            blocks: &self.blocks,
+        };
+        let newcomers = source::admit(&self.world(), &site, &mut entered, &mut rng);
+        (self.state.entered, self.state.rng) = (entered, rng);
+        if !newcomers.is_empty() {
+            newcomers
+                .into_iter()
+                .for_each(|(id, body, mind)| (self.state.bodies[id], self.state.minds[id]) = (body, mind));
+            self.take_stock();
+        }
     }
 
     /// The whole state, from which [`restore`](Self::restore) goes on exactly as this run would.
@@ -269,6 +332,7 @@ impl Simulation {
             return Err("it is of another scene".to_owned());
         }
         self.state = state;
+        self.atlas.update(&self.scene, &self.state.teams, &self.state.movers.barred());
         self.take_stock();
         Ok(())
     }

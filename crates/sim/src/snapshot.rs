@@ -1,7 +1,9 @@
-//! What a simulation shows of itself after a tick. Every behaviour's overlays leave through here, as lines.
+//! What a simulation shows of itself after a tick. Every behaviour's overlays leave through here, as lines and tiles.
+
+mod crowd;
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
-use scene::{Activity, AgentState, Color, Line, Target};
+use scene::{Activity, AgentState, Color, Line, Overlays, Target, Tile};
 
 use crate::Simulation;
 use crate::body::{Body, Status};
@@ -27,6 +29,17 @@ pub struct Snapshot {
     pub fires: Vec<f32>,
     pub shifts: Vec<Vec2>,
     pub strokes: Vec<Stroke>,
+    /// Each with its overlay, and the agent that carries it.
+    pub tiles: Vec<(Layer, Option<u32>, Tile)>,
+}
+
+/// Which overlays are wanted, and of whom.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Focus {
+    pub overlays: Overlays,
+    pub eye: Vec3,
+    /// The agent whose field and local map are shown.
+    pub chosen: u32,
 }
 
 /// The overlay that a stroke belongs to.
@@ -38,6 +51,27 @@ pub enum Layer {
     Areas,
     Clusters,
     PathTree,
+    Field,
+    LocalMap,
+    Collisions,
+    Density,
+}
+
+impl Layer {
+    pub fn is_in(self, overlays: &Overlays) -> bool {
+        match self {
+            Self::Rays => overlays.rays,
+            Self::Paths => overlays.paths,
+            Self::Trails => overlays.trails,
+            Self::Areas => overlays.areas,
+            Self::Clusters => overlays.clusters,
+            Self::PathTree => overlays.path_tree,
+            Self::Field => overlays.field,
+            Self::LocalMap => overlays.local_map,
+            Self::Collisions => overlays.collisions,
+            Self::Density => overlays.density,
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -60,7 +94,7 @@ impl Simulation {
                 Status::Busy | Status::Done => Activity::Moving,
                 Status::Dousing(fire) => Activity::Dousing(fire),
                 Status::Disabled => Activity::Disabled,
-                Status::Gone => Activity::Absent,
+                Status::Gone | Status::Waiting => Activity::Absent,
             },
         })
     }
@@ -70,29 +104,35 @@ impl Simulation {
         self.state.bodies.iter().map(|body| {
             match (self.state.teams[usize::from(body.group)].tasks.last(), body.status) {
                 (Some(&Target::Fire(last)), Status::Dousing(fire)) => last == usize::from(fire),
-                (Some(Target::Goal(_)), Status::Done | Status::Gone) => true,
+                (Some(Target::Goal(_)), Status::Done) | (Some(Target::Goal(_)) | None, Status::Gone) => true,
                 _ => false,
             }
         })
     }
 
     /// The state, with the overlays of the agents in `watched`.
-    pub fn snapshot(&self, watched: &[u32]) -> Snapshot {
-        let (world, mut nearby, mut strokes) = (self.world(), Nearby::default(), Vec::new());
-        for &id in watched.iter().filter(|&&id| world.bodies.get(id as usize).is_some_and(Body::is_at_work)) {
-            match &self.state.minds[id as usize] {
-                Mind::Robot(robot) => robot_strokes(robot, id, &world, &mut nearby, &mut strokes),
-                Mind::Navigator(navigator) => navigator_strokes(navigator, id, &world, &mut nearby, &mut strokes),
-            }
-        }
-        let shifts = self.state.movers.shifts(&self.scene);
-        Snapshot {
+    pub fn snapshot(&self, watched: &[u32], focus: &Focus) -> Snapshot {
+        let (world, mut nearby, Overlays { rays, paths, path_tree, .. }) =
+            (self.world(), Nearby::default(), focus.overlays);
+        let mut snapshot = Snapshot {
             time: self.time(),
             agents: self.agent_states().collect(),
             fires: self.state.fires.clone(),
-            shifts,
-            strokes,
+            shifts: self.state.movers.shifts(&self.scene),
+            ..Snapshot::default()
+        };
+        let strokes = &mut snapshot.strokes;
+        for &id in watched.iter().filter(|&&id| world.bodies.get(id as usize).is_some_and(Body::is_at_work)) {
+            match &self.state.minds[id as usize] {
+                Mind::Robot(robot) if rays || paths => robot_strokes(robot, id, &world, &mut nearby, strokes),
+                Mind::Navigator(navigator) if paths || path_tree => {
+                    navigator_strokes(navigator, id, &world, &mut nearby, strokes)
+                }
+                mind => crowd::walker(mind, id, &focus.overlays, &world, strokes),
+            }
         }
+        crowd::shared(&self.state.minds, watched, focus, &world, &mut snapshot);
+        snapshot
     }
 
     /// The outlines of the first navigators' areas that are nearest to the eye, by their footing and by their cluster.

@@ -26,11 +26,18 @@ pub fn start(text: &str, seed: u64) -> Simulation {
     start_in(text, Folder::default(), seed).unwrap()
 }
 
-fn positions(simulation: &Simulation) -> Vec<Vec2> {
+/// `FIRST_SEED` and `SEEDS` choose others.
+pub fn seeds(count: u64) -> std::ops::Range<u64> {
+    let [first, count] = [("FIRST_SEED", 0), ("SEEDS", count)]
+        .map(|(name, default)| std::env::var(name).map_or(default, |text| text.parse().unwrap()));
+    first..first + count
+}
+
+pub fn positions(simulation: &Simulation) -> Vec<Vec2> {
     simulation.agent_states().map(|agent| agent.position.xz()).collect()
 }
 
-fn run(simulation: &mut Simulation, until: f64) -> bool {
+pub fn run(simulation: &mut Simulation, until: f64) -> bool {
     while !simulation.is_finished() && simulation.time() < until {
         simulation.tick();
     }
@@ -116,13 +123,12 @@ impl Course {
 
 #[test]
 fn teams_cross_pillars_a_trap_baffles_and_a_door() {
-    let first: u64 = std::env::var("FIRST_SEED").map_or(0, |seed| seed.parse().unwrap());
     let failures = ["pillars", "trap", "baffles", "door"].map(|kind| {
         let fails = |&seed: &u64| {
             let course = Course::new(kind, seed);
             !course.finishes(start(&course.text(""), seed))
         };
-        let failed: Vec<_> = (first..first + 100).into_par_iter().filter(fails).collect();
+        let failed: Vec<_> = seeds(100).into_par_iter().filter(fails).collect();
         println!("{kind}: {} of 100 finish; not {failed:?}", 100 - failed.len());
         failed.len()
     });
@@ -193,7 +199,8 @@ fn the_sensor_reports_only_the_first_hit_of_each_of_twenty_rays() {
     let mut simulation =
         start(&format!("{}{}{}[world]\nbounds = [[-9, -9], [1, 9]]", agent("a", 0), agent("b", -1), agent("c", -2)), 1);
     simulation.state.bodies[0].facing = Vec2::NEG_Y;
-    let lines = simulation.snapshot(&[0]).strokes;
+    let overlays = scene::Overlays { rays: true, ..Default::default() };
+    let lines = simulation.snapshot(&[0], &crate::Focus { overlays, ..Default::default() }).strokes;
     let ends: Vec<_> = lines.iter().map(|stroke| stroke.line.to.xz()).collect();
     assert_eq!(ends.len(), 20);
     for (ray, end) in [(0, vec2(0.0, -0.75)), (5, vec2(1.0, 0.0)), (3, vec2(1.0, -0.7265)), (10, vec2(0.0, 2.75))] {

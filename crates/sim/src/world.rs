@@ -1,9 +1,12 @@
 //! The state before a tick, which all agents share while they decide.
 
+use std::sync::Arc;
+
 use glam::Vec2;
 use nav::Router;
 use scene::{Scene, polygon};
 
+use crate::atlas::Atlas;
 use crate::blackboard::Team;
 use crate::body::Body;
 use crate::grid::Grid;
@@ -13,7 +16,11 @@ use crate::navigator::Chart;
 
 pub(crate) struct World<'a> {
     pub scene: &'a Scene,
-    pub ground: &'a Ground,
+    /// By group.
+    pub grounds: &'a [Arc<Ground>],
+    pub atlas: &'a Atlas,
+    pub ticks: u64,
+    pub seed: u64,
     pub chart: &'a Chart,
     pub routers: &'a [Router],
     pub grid: &'a Grid,
@@ -31,13 +38,50 @@ pub(crate) struct World<'a> {
 pub(crate) struct Nearby {
     pub bodies: Vec<u32>,
     pub edges: Vec<Edge>,
+    /// Those of the bodies that no wall hides.
+    pub seen: Vec<Seen>,
     pub limits: Vec<(Vec2, f32)>,
     pub scratch: Vec<u32>,
 }
 
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Seen {
+    pub id: u32,
+    pub offset: Vec2,
+    pub distance: f32,
+    /// The distance at which the two would touch.
+    pub contact: f32,
+}
+
 impl World<'_> {
+    pub fn ground(&self, group: u16) -> &Ground {
+        &self.grounds[usize::from(group)]
+    }
+
+    /// Gathers, walls included, and lists the agents that are in sight.
+    pub fn look(&self, id: usize, range: f32, nearby: &mut Nearby) {
+        self.gather(id, range, true, nearby);
+        let (me, Nearby { bodies, edges, seen, .. }) = (&self.bodies[id], nearby);
+        seen.clear();
+        for &id in bodies.iter() {
+            let other = &self.bodies[id as usize];
+            if !edges.iter().any(|edge| polygon::cross(edge.ends, [me.position, other.position])) {
+                let offset = other.position - me.position;
+                seen.push(Seen {
+                    id,
+                    offset,
+                    distance: offset.length_squared().sqrt().max(1e-6),
+                    contact: me.radius + other.radius,
+                });
+            }
+        }
+    }
+
     /// Whether the higher one's feet are below the lower one's head.
     fn share_a_floor(&self, a: &Body, b: &Body) -> bool {
+        if a.elevation == b.elevation {
+            return true;
+        }
         let lower = if a.elevation < b.elevation { a } else { b };
         (a.elevation - b.elevation).abs() < self.scene.groups[usize::from(lower.group)].box_height()
     }
@@ -49,22 +93,19 @@ impl World<'_> {
         let reach = me.radius + range.max(2.0 * self.longest_move + 0.01);
         nearby.edges.clear();
         if walls {
-            self.ground.near(me.position, reach, &mut nearby.scratch);
-            nearby.edges.extend(nearby.scratch.iter().map(|&index| self.ground.edges[index as usize]));
+            self.ground(me.group).near(me.position, reach, &mut nearby.scratch);
+            nearby.edges.extend(nearby.scratch.iter().map(|&index| self.ground(me.group).edges[index as usize]));
         }
         let blocks = self.blocks.iter().filter(|block| block.is_near(me, reach));
         nearby.edges.extend(
             blocks.flat_map(|block| polygon::edges(&block.outline)).map(|ends| Edge { ends, solid: Solid::Wall }),
         );
-        nearby.bodies.clear();
-        self.grid.visit(me.position, reach + self.largest, |index| {
+        self.grid.find(me.position, reach + self.largest, &mut nearby.bodies);
+        nearby.bodies.retain(|&index| {
             let other = &self.bodies[index as usize];
-            if index as usize != id
+            index as usize != id
                 && other.position.distance_squared(me.position) < (reach + other.radius).powi(2)
                 && self.share_a_floor(me, other)
-            {
-                nearby.bodies.push(index);
-            }
         });
     }
 }

@@ -1,22 +1,25 @@
 //! The experiment file, and the scenes that its sweeps make.
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::Result;
 use input::{Document, Fault, Key, nearest};
 use scene::Scene;
 use serde::Deserialize;
+use sim::Gauge;
 use toml::{Table, Value};
 
 use super::{Measure, Options};
 use crate::failure::Usage;
 use crate::simulate::MOST_RUNS;
-use crate::sources::{EXPERIMENTS, SCENES, Source};
+use crate::sources::{EXPERIMENTS, SCENES};
 
 const FORMAT: u32 = 1;
+const GAUGE: &str = "give the experiment a [gauge] with an `area`, a `line` and a `window` of seconds";
 const MOST_CELLS: usize = 10_000;
 
 #[derive(Deserialize)]
@@ -32,7 +35,9 @@ pub struct Plan {
     pub plots: Vec<Extra>,
     /// The first sweep's axis is logarithmic.
     pub logarithmic: bool,
+    gauge: Option<Gauge>,
     set: Table,
+
     pub sweep: Vec<Sweep>,
     pub reference: Vec<Reference>,
 }
@@ -51,6 +56,7 @@ impl Default for Plan {
             measures,
             plots,
             logarithmic: false,
+            gauge: None,
             set,
             sweep,
             reference,
@@ -64,13 +70,18 @@ impl Default for Plan {
 pub enum Extra {
     Paths,
     Offsets,
+    /// Paths in the colours of their groups.
+    Walks,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Sweep {
     pub key: String,
-    values: Vec<Value>,
+    /// The key is only a heading, and `with` makes the changes.
+    #[serde(default)]
+    label: bool,
+    pub values: Vec<Value>,
     /// Other keys that change in step with it.
     #[serde(default)]
     with: BTreeMap<String, Vec<Value>>,
@@ -82,7 +93,8 @@ pub struct Sweep {
 pub struct Reference {
     pub name: String,
     pub measure: Measure,
-    pub points: Vec<(f64, f64)>,
+    /// Each a value of the first sweep, and the figure there.
+    pub points: Vec<(Value, f64)>,
 }
 
 /// One combination of the swept values.
@@ -90,6 +102,7 @@ pub struct Cell {
     pub values: Vec<String>,
     /// Its first run, not yet begun.
     pub first: sim::Simulation,
+    pub gauge: Option<Gauge>,
 }
 
 impl Plan {
@@ -103,6 +116,7 @@ impl Plan {
             .iter()
             .zip(values)
             .skip(from)
+            .filter(|(sweep, _)| sweep.values.len() > 1 || self.sweep.len() == 1)
             .map(|(sweep, value)| format!("{} = {value}", sweep.key))
             .collect::<Vec<_>>()
             .join(", ")
@@ -112,17 +126,10 @@ impl Plan {
         let given =
             if SCENES.text(&options.experiment).is_some() { SCENES } else { EXPERIMENTS }.open(&options.experiment)?;
         let document = given.document.clone();
-        let (mut plan, source) = if document.has("scene")? {
-            let plan: Self = document.parse(FORMAT)?;
-            let beside = given.path.as_ref().map(|path| path.with_file_name("").join(&plan.scene));
-            let source = SCENES.open(
-                &beside
-                    .filter(|path| path.is_file() || SCENES.text(&plan.scene).is_none())
-                    .unwrap_or(plan.scene.clone()),
-            );
-            (plan, source.map_err(|fault| fault.named_in(&document, &Key::new("scene")))?)
+        let (mut plan, folder) = if document.has("scene")? {
+            (document.parse(FORMAT)?, given.path.unwrap_or_default().with_file_name(""))
         } else {
-            (Self::default(), given)
+            (Self { scene: options.experiment.clone(), ..Self::default() }, PathBuf::new())
         };
         (plan.seeds, plan.seed, plan.until) = (
             options.seeds.unwrap_or(plan.seeds),
@@ -140,11 +147,11 @@ impl Plan {
                 None => plan.sweep.push(sweep),
             }
         }
-        let cells = plan.cells(&document, source)?;
+        let cells = plan.cells(&document, &folder)?;
         Ok((plan, cells))
     }
 
-    fn cells(&self, document: &Document, mut source: Source) -> Result<Vec<Cell>, Fault> {
+    fn cells(&self, document: &Document, folder: &Path) -> Result<Vec<Cell>, Fault> {
         document.within(&Key::new("until"), self.until, 0.0..=scene::limits::TIME)?;
         for (at, sweep) in self.sweep.iter().enumerate() {
             if sweep.values.is_empty() || sweep.with.values().any(|values| values.len() != sweep.values.len()) {
@@ -165,38 +172,71 @@ impl Plan {
         }
         document.within(&Key::new("seeds"), self.seeds, 1..=MOST_RUNS / count as u64)?;
 
-        source.scene()?;
-        let mut base = Value::Table(source.document.parse(u32::MAX)?);
         let unusable = |key: Key| {
             move |cause: String| {
                 document.fault(&key, cause, "write a key such as `step`, `group.count` or `group.red.weights.cohesion`")
             }
         };
-        self.set
-            .iter()
-            .try_for_each(|(key, value)| assign(&mut base, key, value))
-            .map_err(unusable(Key::new("set")))?;
+        let mut sources = BTreeMap::new();
         let cell = |index: usize| {
-            let (mut scene, mut values, mut stride) = (base.clone(), Vec::new(), count);
+            let (mut name, mut gauge, mut values, mut stride) =
+                (self.scene.clone(), self.gauge.clone(), Vec::new(), count);
+            let mut changes: Vec<_> =
+                self.set.iter().map(|(key, value)| (key.clone(), value, Key::new("set"))).collect();
             for (at, sweep) in self.sweep.iter().enumerate() {
                 stride /= sweep.values.len();
-                let choice = index / stride % sweep.values.len();
-                let mut keys = sweep.with.iter().chain([(&sweep.key, &sweep.values)]);
-                keys.try_for_each(|(key, values)| assign(&mut scene, &key.to_lowercase(), &values[choice]))
-                    .map_err(unusable(Key::new("sweep").and(at)))?;
-                values.push(
-                    sweep.values[choice].as_str().map_or_else(|| sweep.values[choice].to_string(), str::to_owned),
-                );
+                let (choice, place) = (index / stride % sweep.values.len(), Key::new("sweep").and(at));
+                for (key, values) in sweep.with.iter().chain((!sweep.label).then_some((&sweep.key, &sweep.values))) {
+                    match (&key.to_lowercase()[..], &values[choice]) {
+                        ("scene", Value::String(scene)) => name = scene.into(),
+                        ("gauge", value) => {
+                            gauge =
+                                Some(value.clone().try_into().map_err(|error| {
+                                    document.fault(&place, format!("this is no gauge: {error}"), GAUGE)
+                                })?)
+                        }
+                        (key, value) => changes.push((key.to_owned(), value, place.clone())),
+                    }
+                }
+                values.push(word(&sweep.values[choice]));
             }
+            if let Some(measure) = self.measures.iter().find(|measure| measure.is_gauged() && gauge.is_none()) {
+                return Err(document.fault(
+                    &Key::new("measures"),
+                    format!("`{}` needs a gauge", measure.name()),
+                    GAUGE,
+                ));
+            }
+            let source = match sources.entry(name) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(new) => {
+                    let beside =
+                        Some(folder.join(new.key())).filter(|path| path.is_file() || SCENES.text(new.key()).is_none());
+                    let mut source = SCENES
+                        .open(beside.as_ref().unwrap_or(new.key()))
+                        .map_err(|fault| fault.named_in(document, &Key::new("scene")))?;
+                    source.scene()?;
+                    new.insert(source)
+                }
+            };
+            let mut scene = Value::Table(source.document.parse(u32::MAX)?);
+            changes
+                .into_iter()
+                .try_for_each(|(key, value, place)| assign(&mut scene, &key, value).map_err(unusable(place)))?;
             let name = format!("{} as changed ({})", source.document.name(), self.describe(&values, 0));
             let scene = Arc::new(Scene::parse(
                 &Document::new(name, toml::to_string(&scene).unwrap_or_default()),
                 &mut source.folder,
             )?);
-            Ok(Cell { values, first: crate::compiled::simulation(&scene, self.seed.into())? })
+            Ok(Cell { values, gauge, first: crate::compiled::simulation(&scene, self.seed.into())? })
         };
         (0..count).map(cell).collect()
     }
+}
+
+/// A value as tables and plots show it.
+pub fn word(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
 }
 
 impl Sweep {
@@ -206,7 +246,7 @@ impl Sweep {
         let words = || list.split(',').map(|word| word.trim().into()).collect();
         let values =
             format!("[{list}]").parse::<Value>().ok().and_then(|list| list.as_array().cloned()).unwrap_or_else(words);
-        Some(Self { key: key.trim().to_lowercase(), values, with: BTreeMap::new() })
+        Some(Self { key: key.trim().to_lowercase(), label: false, values, with: BTreeMap::new() })
     }
 }
 
@@ -230,7 +270,7 @@ fn assign(place: &mut Value, path: &str, value: &Value) -> Result<(), String> {
                 .collect();
             match names.iter().position(|name| name == first).or(first.parse().ok()) {
                 Some(at) => assign(items.get_mut(at).ok_or_else(|| format!("there is no entry {at}"))?, rest, value),
-                None if rest.is_empty() || first == "weights" => {
+                None if rest.is_empty() || ["weights", "forces"].contains(&first) => {
                     items.iter_mut().try_for_each(|item| assign(item, path, value))
                 }
                 None => Err(format!(

@@ -6,11 +6,12 @@ use std::ops::Range;
 use anyhow::Result;
 use glam::Vec2;
 use plotters::coord::Shift;
+use plotters::coord::types::RangedCoordf32;
 use plotters::prelude::*;
 
 use super::estimate::Estimate;
-use super::plan::{Cell, Extra, Plan};
-use super::trial::Trial;
+use super::plan::{Cell, Extra, Plan, word};
+use super::trial::{Track, Trial};
 use super::{Results, csv, number};
 
 const FONT: &str = "sans-serif";
@@ -38,18 +39,21 @@ pub fn all(plan: &Plan, results: &Results<'_>) -> Result<Vec<(String, String)>> 
     }
     let shown = &results[..results.len().min(PANELS)];
     for extra in &plan.plots {
-        let (name, height, draw): (_, _, Panel) = match extra {
-            Extra::Paths => ("paths", 520, paths),
-            Extra::Offsets => ("offsets", 240, offsets),
+        let (name, (width, height), draw): (_, _, Panel) = match extra {
+            Extra::Paths => ("paths", (760, 520), paths),
+            Extra::Offsets => ("offsets", (760, 240), offsets),
+            Extra::Walks => ("walks", (480, 400), walks),
         };
+        let columns = (1000 / width as usize).min(shown.len());
+        let rows = shown.len().div_ceil(columns);
         let panels = |area: &Area<'_>| {
             let title = |cell: &Cell| format!("{} (seed {})", plan.describe(&cell.values, 0), plan.seeds().start);
-            area.split_evenly((shown.len(), 1))
+            area.split_evenly((rows, columns))
                 .iter()
                 .zip(shown)
                 .try_for_each(|(area, (cell, trials))| draw(area, &title(cell), cell, &trials[0]))
         };
-        files.push((format!("{name}.svg"), svg((760, height * shown.len() as u32), panels)?));
+        files.push((format!("{name}.svg"), svg((width * columns as u32, height * rows as u32), panels)?));
     }
     if !plan.plots.is_empty() {
         let rows = results.iter().flat_map(|&(cell, trials)| {
@@ -103,29 +107,35 @@ fn means(area: &Area<'_>, plan: &Plan, results: &Results<'_>, at: usize) -> Resu
         .iter()
         .all(|name| name.parse::<f64>().is_ok_and(|value| value.is_finite() && (value > 0.0 || !plan.logarithmic)));
     let along = |value: f64| if plan.logarithmic && numeric { value.log10() } else { value };
+    let place = |name: &str| match numeric {
+        true => name.parse().ok().map(along).filter(|x| x.is_finite()),
+        false => names.iter().position(|known| known == name).map(|at| at as f64),
+    };
     let mut series = BTreeMap::<_, Vec<_>>::new();
     for (cell, trials) in results {
-        let name = cell.values.first().cloned().unwrap_or_default();
-        let x = name
-            .parse()
-            .ok()
-            .filter(|_| numeric)
-            .map_or_else(|| names.iter().position(|known| *known == name).unwrap_or(0) as f64, along);
+        let x = place(&cell.values.first().cloned().unwrap_or_default()).unwrap_or(0.0);
         let Estimate { mean, interval, .. } = Estimate::of(measure, trials.iter().filter_map(|trial| trial.values[at]));
         series
             .entry(plan.describe(&cell.values, 1))
             .or_default()
             .extend(mean.map(|mean| (x, mean, interval.unwrap_or([mean; 2]))));
     }
-    for reference in plan.reference.iter().filter(|reference| reference.measure == measure && numeric) {
+    for reference in plan.reference.iter().filter(|reference| reference.measure == measure) {
         series.insert(
             reference.name.clone(),
-            reference.points.iter().map(|&(x, y)| (along(x), y, [y; 2])).filter(|point| point.0.is_finite()).collect(),
+            reference.points.iter().filter_map(|(x, y)| Some((place(&word(x))?, *y, [*y; 2]))).collect(),
         );
     }
 
+    // Over words there are no lines, and the series stand side by side.
+    let middle = (series.len() - 1) as f64 / 2.0;
+    for (at, points) in series.values_mut().enumerate().filter(|_| !numeric) {
+        points.iter_mut().for_each(|point| point.0 += 0.09 * (at as f64 - middle));
+    }
+    let ends = [-0.4, names.len() as f64 - 0.6].into_iter().filter(|_| !numeric);
     let points = || series.values().flatten();
-    let ranges = (padded(points().map(|point| point.0)), padded(points().flat_map(|point| point.2).chain([0.0])));
+    let ranges =
+        (padded(points().map(|point| point.0).chain(ends)), padded(points().flat_map(|point| point.2).chain([0.0])));
     let mut chart = ChartBuilder::on(area)
         .caption(&plan.name, (FONT, 22))
         .margin(16)
@@ -149,8 +159,10 @@ fn means(area: &Area<'_>, plan: &Plan, results: &Results<'_>, at: usize) -> Resu
         .y_desc(up)
         .draw()?;
     for ((name, points), ink) in series.iter().zip(INKS.into_iter().cycle()) {
-        let line =
-            chart.draw_series(LineSeries::new(points.iter().map(|point| (point.0, point.1)), ink.stroke_width(2)))?;
+        let line = chart.draw_series(LineSeries::new(
+            points.iter().filter(|_| numeric).map(|point| (point.0, point.1)),
+            ink.stroke_width(2),
+        ))?;
         line.label(if name.is_empty() { "cyclorama" } else { name })
             .legend(move |(x, y)| PathElement::new([(x, y), (x + 18, y)], ink.stroke_width(2)));
         chart.draw_series(
@@ -172,25 +184,64 @@ fn means(area: &Area<'_>, plan: &Plan, results: &Results<'_>, at: usize) -> Resu
     Ok(())
 }
 
-fn paths(area: &Area<'_>, title: &str, cell: &Cell, trial: &Trial) -> Result<()> {
+fn line(points: &[Vec2]) -> Vec<(f32, f32)> {
+    points.iter().map(|at| (at.x, -at.y)).collect()
+}
+
+/// The world from above, with its walls and goals.
+fn map<'a, 'b>(
+    area: &'a Area<'b>,
+    title: &str,
+    cell: &Cell,
+) -> Result<ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordf32, RangedCoordf32>>> {
     let ([low, high], (width, height)) = (cell.first.scene().extent(), area.dim_in_pixel());
     let frame = Vec2::new(width as f32 - 70.0, height as f32 - 85.0);
     let (middle, half) = (low.midpoint(high), frame * ((high - low) / frame).max_element() * 0.51);
-    let title = format!("Actual paths in colour, shortest in black: {title}");
+
     let mut builder = ChartBuilder::on(area);
     builder.caption(title, (FONT, 17)).margin(10).x_label_area_size(40).y_label_area_size(50);
     let mut chart =
         builder.build_cartesian_2d(middle.x - half.x..middle.x + half.x, -middle.y - half.y..half.y - middle.y)?;
     chart.configure_mesh().disable_mesh().label_style((FONT, 14)).x_desc("x (m)").y_desc("−z (m)").draw()?;
-    let line = |points: &[Vec2]| points.iter().map(|at| (at.x, -at.y)).collect::<Vec<_>>();
+    let seen = |outline: &&Vec<Vec2>| outline.iter().any(|&corner| corner.clamp(low, high) == corner);
+    chart.draw_series([Rectangle::new([(low.x, -low.y), (high.x, -high.y)], RGBColor(150, 150, 150))])?;
     chart.draw_series(
-        cell.first.scene().obstacles.iter().map(|outline| Polygon::new(line(outline), RGBColor(190, 190, 190))),
+        cell.first
+            .scene()
+            .obstacles
+            .iter()
+            .filter(seen)
+            .map(|outline| Polygon::new(line(outline), RGBColor(190, 190, 190))),
     )?;
     let discs = cell.first.scene().tasks.iter().flatten().map(|&task| cell.first.scene().place(task));
     let rim = |(_, centre, radius): (&str, Vec2, f32)| {
         (0..24).map(|at| centre + Vec2::from_angle(at as f32 * 15_f32.to_radians()) * radius).collect::<Vec<_>>()
     };
     chart.draw_series(discs.map(|disc| Polygon::new(line(&rim(disc)), INKS[4].mix(0.5))))?;
+    Ok(chart)
+}
+
+fn walks(area: &Area<'_>, title: &str, cell: &Cell, trial: &Trial) -> Result<()> {
+    let mut chart = map(area, title, cell)?;
+    for ((at, group), ink) in cell.first.scene().groups.iter().enumerate().zip(INKS.into_iter().cycle()) {
+        let walk = |track: &Track| {
+            PathElement::new(line(&Vec::from_iter(track.points.iter().map(|point| point.1))), ink.stroke_width(2))
+        };
+        chart
+            .draw_series(trial.tracks.iter().filter(|track| track.group == at).map(walk))?
+            .label(&group.name)
+            .legend(move |(x, y)| PathElement::new([(x, y), (x + 14, y)], ink.stroke_width(2)));
+    }
+    Ok(chart
+        .configure_series_labels()
+        .position(SeriesLabelPosition::UpperLeft)
+        .label_font((FONT, 12))
+        .background_style(WHITE.mix(0.8))
+        .draw()?)
+}
+
+fn paths(area: &Area<'_>, title: &str, cell: &Cell, trial: &Trial) -> Result<()> {
+    let mut chart = map(area, &format!("Actual paths in colour, shortest in black: {title}"), cell)?;
     for (track, ink) in trial.tracks.iter().zip(INKS.into_iter().cycle()) {
         let actual: Vec<_> = track.points.iter().map(|point| point.1).collect();
         chart.draw_series([

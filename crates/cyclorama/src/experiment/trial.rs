@@ -9,9 +9,9 @@ use clap::ValueEnum;
 use glam::{Vec2, Vec3Swizzles};
 use render::{Gpu, Sheet, Stage};
 use scene::Activity;
-use sim::Simulation;
+use sim::{Gauge, Simulation};
 
-use super::plan::{Cell, Plan};
+use super::plan::{Cell, Extra, Plan};
 use crate::picture::{Composer, Reel};
 use crate::sources::INSTALLATIONS;
 use crate::{demo, simulate};
@@ -32,6 +32,16 @@ pub enum Measure {
     Arrived,
     /// Seconds to finish, of runs that do
     Time,
+    /// Mean seconds from entering to the last goal
+    TravelTime,
+    /// Share of the baseline's travel time saved
+    Saving,
+    /// People to a square metre
+    Density,
+    /// Metres a second
+    Speed,
+    /// People a second across the line
+    Flow,
     /// Mean metres from the team's mean position
     Spread,
     /// Metres travelled to the last goal
@@ -59,6 +69,10 @@ impl Measure {
         matches!(self, Self::Finished | Self::Arrived)
     }
 
+    pub fn is_gauged(self) -> bool {
+        matches!(self, Self::Density | Self::Speed | Self::Flow)
+    }
+
     pub fn is_timed(self) -> bool {
         matches!(self, Self::TickMs | Self::FrameRate)
     }
@@ -67,6 +81,7 @@ impl Measure {
 /// One agent on its way to its last goal.
 #[derive(Default, Clone)]
 pub struct Track {
+    pub group: usize,
     /// Time, position, and offset from its team's mean position.
     pub points: Vec<(f64, Vec2, Vec2)>,
     pub shortest: Vec<Vec2>,
@@ -102,17 +117,27 @@ impl Trial {
         let mut simulation = cell.first.again(seed)?;
         let frame_rate = gpu.map(|gpu| frame_rate(gpu, simulation.clone())).transpose()?;
         let plotted = seed == plan.seeds().start && !plan.plots.is_empty();
-        let wants_paths = plotted
+        let wants_paths = (plotted && plan.plots.contains(&Extra::Paths))
             || plan.measures.iter().any(|measure| matches!(measure, Measure::ShortestLength | Measure::PathRatio));
         let shortest = if wants_paths { simulation.shortest_paths() } else { Vec::new() };
-        let track = |path: &Option<Vec<Vec2>>| Track { points: Vec::new(), shortest: path.clone().unwrap_or_default() };
-        let mut tracks: Vec<_> = shortest.iter().take(if plotted { PLOTTED } else { 0 }).map(track).collect();
+        let track = |(id, agent): (usize, scene::AgentState)| Track {
+            group: agent.group.into(),
+            points: Vec::new(),
+            shortest: shortest.get(id).cloned().flatten().unwrap_or_default(),
+        };
+        let mut tracks: Vec<_> =
+            simulation.agent_states().enumerate().take(if plotted { PLOTTED } else { 0 }).map(track).collect();
 
-        let (mut travelled, mut spreads) = (vec![None; simulation.agents()], Vec::new());
+        let agents = simulation.agent_states().count();
+        let (mut travelled, mut spreads, mut gauge) = (vec![None; agents], Vec::new(), cell.gauge.clone());
+        // When each agent entered, and when it arrived.
+        let mut times = vec![[None; 2]; agents];
         let (mut ticking, mut resumed, mut next_sample) = (Duration::ZERO, Instant::now(), 0.0);
         simulate::play(&mut simulation, plan.until, |simulation| {
             ticking += resumed.elapsed();
-            let offsets = if simulation.time() >= next_sample { offsets(simulation) } else { Vec::new() };
+            gauge.iter_mut().for_each(|gauge| gauge.watch(simulation));
+            let now = simulation.time();
+            let offsets = if now >= next_sample { offsets(simulation) } else { Vec::new() };
             next_sample += if offsets.is_empty() { 0.0 } else { SAMPLE };
             spreads.extend(mean(offsets.iter().flatten().map(|offset| offset.length())).map(|spread| spread as f32));
             for (id, (agent, arrived)) in simulation.agent_states().zip(simulation.arrivals()).enumerate() {
@@ -120,6 +145,9 @@ impl Trial {
                     track.points.push((simulation.time(), agent.position.xz(), offset));
                 }
                 travelled[id] = travelled[id].or(arrived.then_some(agent.travelled));
+                for (time, has_come) in times[id].iter_mut().zip([agent.activity != Activity::Absent, arrived]) {
+                    *time = time.or(has_come.then_some(now));
+                }
             }
             resumed = Instant::now();
             Ok(())
@@ -132,6 +160,13 @@ impl Trial {
             Measure::Finished => Some(f64::from(simulation.is_finished())),
             Measure::Arrived => mean(travelled.iter().map(|distance| f32::from(distance.is_some()))),
             Measure::Time => simulation.is_finished().then(|| simulation.time()),
+            // A saving is made from this once the baseline's runs are known.
+            Measure::TravelTime | Measure::Saving => {
+                mean(times.iter().filter_map(|&[entered, arrived]| Some((arrived? - entered?) as f32)))
+            }
+            Measure::Density => gauge.as_ref().and_then(Gauge::density),
+            Measure::Speed => gauge.as_ref().and_then(Gauge::speed),
+            Measure::Flow => gauge.as_ref().and_then(Gauge::flow),
             Measure::Spread => mean(spreads.iter().copied()),
             Measure::PathLength => mean(travelled.iter().flatten().copied()),
             Measure::ShortestLength => mean(pairs().map(|(_, shortest)| shortest)),
@@ -154,11 +189,11 @@ fn frame_rate(gpu: &Arc<Gpu>, simulation: Simulation) -> Result<f64> {
     let scale = demo::fitting_scale(&installation, gpu.is_software(), None);
     let (mut composer, mut reel) = (Composer::new(scene.clone(), &installation, scale), Reel::new(simulation));
     while reel.simulation.time() < FRAMES.1 {
-        reel.tick(composer.eye());
+        reel.tick(composer.focus().eye);
     }
     let mut stage = Stage::new(gpu, installation.clone(), 0..installation.outputs().count(), scale, scene)?;
     let sheets: Vec<_> = stage.sizes().into_iter().map(|size| Sheet::offscreen(gpu, size)).collect();
-    let (sheets, snapshot) = (Vec::from_iter(sheets.iter().map(Some)), reel.snapshot());
+    let (sheets, snapshot) = (Vec::from_iter(sheets.iter().map(Some)), reel.snapshot(&composer.focus()));
     let mut draw = || stage.draw(0, &composer.compose(&snapshot, &snapshot, 0.0, 0.0), &sheets).map(drop);
     draw()?;
     let start = Instant::now();

@@ -9,7 +9,7 @@ use crate::picture::Rig;
 
 use crate::sealed::Seal;
 
-const SEAL: Seal = Seal { signature: b"cyclorama checkpoint\n", format: 1 };
+const SEAL: Seal = Seal { signature: b"cyclorama checkpoint\n", format: 2 };
 
 #[derive(Serialize, Deserialize)]
 pub struct Checkpoint {

@@ -13,7 +13,8 @@ In any node's window:
   R          start again             Q E             down, up   N    next agent
   P          next test pattern       arrows, drag    turn       H    back to the scene's view
   1 to 6     rays, trails, paths, team colours, labels, insets  Esc  end a demo
-  7 to 9     areas, clusters, path tree";
+  7 to 9     areas, clusters, path tree
+  F L C G    field, local map, collisions, density";
 
 /// Metres and radians for one press.
 const STRIDE: f32 = 0.35;
@@ -69,6 +70,10 @@ pub fn apply(input: Input, composer: &mut Composer, scene: &Scene) -> Option<Wis
             '7' => overlays.areas ^= true,
             '8' => overlays.clusters ^= true,
             '9' => overlays.path_tree ^= true,
+            'f' => overlays.field ^= true,
+            'l' => overlays.local_map ^= true,
+            'c' => overlays.collisions ^= true,
+            'g' => overlays.density ^= true,
             '6' => composer.insets ^= true,
             _ => {}
         },

@@ -175,7 +175,7 @@ impl net::Director for Director<'_> {
         self.health.count_frame(now);
         let elapsed = (now - latest).min(LONGEST_STEP);
         let (before, after, share) =
-            self.player.advance(if self.paused { 0.0 } else { elapsed.as_secs_f64() }, self.composer.eye());
+            self.player.advance(if self.paused { 0.0 } else { elapsed.as_secs_f64() }, self.composer.focus());
         let state = self.composer.compose(&before, &after, share, elapsed.as_secs_f32());
 
         self.develop();

@@ -5,8 +5,7 @@ use std::collections::VecDeque;
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
-use glam::Vec3;
-use sim::{Simulation, Snapshot};
+use sim::{Focus, Simulation, Snapshot};
 
 use crate::picture::Reel;
 
@@ -24,7 +23,7 @@ struct Take {
 
 struct Request {
     horizon: f64,
-    eye: Vec3,
+    focus: Focus,
     restart: bool,
 }
 
@@ -44,21 +43,25 @@ impl Player {
         let ((requests, asked), (taken, incoming), (saved, saves_made)) =
             (mpsc::channel::<Request>(), mpsc::channel(), mpsc::channel());
         let mut reel = Reel::new(simulation);
-        let first = Take { clock: 0.0, snapshot: Arc::new(reel.snapshot()) };
+        let first = Take { clock: 0.0, snapshot: Arc::new(reel.snapshot(&Focus::default())) };
         std::thread::spawn(move || {
             let (scene, mut clock, mut shown, mut finished_for) = (reel.simulation.scene().clone(), 0.0, 0.0, 0.0);
-            let mut last_save = Instant::now();
+            let (mut last_save, mut drawn) = (Instant::now(), Focus::default());
             while let Ok(first) = asked.recv() {
-                let Request { horizon, eye, mut restart } = asked
+                let Request { horizon, focus, mut restart } = asked
                     .try_iter()
                     .fold(first, |older, newer| Request { restart: older.restart || newer.restart, ..newer });
+                // While paused there is no next tick to bring a changed overlay, so the last one is taken again.
+                if std::mem::replace(&mut drawn, Focus { eye: Default::default(), ..focus }) != drawn {
+                    let _ = taken.send(Take { clock, snapshot: Arc::new(reel.snapshot(&focus)) });
+                }
                 while clock < horizon || restart {
                     if std::mem::take(&mut restart) || (repeats && finished_for > CURTAIN) {
                         // A seed with which the agents do not fit is passed over.
                         let next = reel.simulation.again(reel.simulation.seed().wrapping_add(1));
                         reel = next.or_else(|_| reel.simulation.again(scene.seed)).map_or(reel, Reel::new);
                     } else {
-                        reel.tick(eye);
+                        reel.tick(focus.eye);
                     }
                     clock += scene.step;
                     finished_for = if reel.simulation.is_finished() && reel.simulation.agents() > 0 {
@@ -68,7 +71,7 @@ impl Player {
                     };
                     if clock >= shown + FINEST {
                         shown = clock;
-                        let _ = taken.send(Take { clock, snapshot: Arc::new(reel.snapshot()) });
+                        let _ = taken.send(Take { clock, snapshot: Arc::new(reel.snapshot(&focus)) });
                     }
                 }
                 if saves && last_save.elapsed() > SAVE_EVERY {
@@ -82,14 +85,19 @@ impl Player {
 
     /// Moves on by `seconds`, or as far as the simulation has got. Gives the snapshots on either side, and the share
     /// of the way between them.
-    pub fn advance(&mut self, seconds: f64, eye: Vec3) -> (Arc<Snapshot>, Arc<Snapshot>, f32) {
-        self.takes.extend(self.incoming.try_iter());
+    pub fn advance(&mut self, seconds: f64, focus: Focus) -> (Arc<Snapshot>, Arc<Snapshot>, f32) {
+        for take in self.incoming.try_iter() {
+            if self.takes.pop_back_if(|last| last.clock == take.clock).is_some() && seconds == 0.0 {
+                self.clock = take.clock;
+            }
+            self.takes.push_back(take);
+        }
         self.clock = (self.clock + seconds).min(self.takes.back().map_or(0.0, |take| take.clock));
         while self.takes.get(1).is_some_and(|take| take.clock <= self.clock) {
             self.takes.pop_front();
         }
         let horizon = self.clock + 2.0 * seconds + 0.1;
-        let _ = self.requests.send(Request { horizon, eye, restart: std::mem::take(&mut self.restart) });
+        let _ = self.requests.send(Request { horizon, focus, restart: std::mem::take(&mut self.restart) });
         let before = &self.takes[0];
         // Nobody glides from where one run ended to where the next begins.
         match self.takes.get(1).filter(|after| after.snapshot.time > before.snapshot.time) {

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 
 use glam::Vec3;
 use scene::Line;
-use sim::{Layer, Simulation, Snapshot, Stroke};
+use sim::{Focus, Layer, Simulation, Snapshot, Stroke};
 
 /// A trail has this many points, this many seconds apart.
 const TRAIL: (usize, f64) = (24, 0.25);
@@ -15,12 +15,13 @@ pub struct Reel {
     /// The newest point comes first.
     trails: BTreeMap<u32, VecDeque<Vec3>>,
     next_point: f64,
-    areas: Vec<Stroke>,
+    /// The outlines of areas, which change slowly.
+    areas: Option<Vec<Stroke>>,
 }
 
 impl Reel {
     pub fn new(simulation: Simulation) -> Self {
-        let mut reel = Self { simulation, trails: BTreeMap::new(), next_point: 0.0, areas: Vec::new() };
+        let mut reel = Self { simulation, trails: BTreeMap::new(), next_point: 0.0, areas: None };
         reel.watch(reel.simulation.scene().camera.position);
         reel
     }
@@ -41,14 +42,16 @@ impl Reel {
             (id, trail)
         };
         self.trails = super::watched(agents.iter().copied(), eye).into_iter().map(extended).collect();
-        self.areas = self.simulation.area_strokes(eye);
+        self.areas = None;
         self.next_point = self.simulation.time() + TRAIL.1 - 1e-6;
     }
 
-    pub fn snapshot(&self) -> Snapshot {
-        let mut snapshot = self.simulation.snapshot(&Vec::from_iter(self.trails.keys().copied()));
-        snapshot.strokes.extend(&self.areas);
-        for (&id, trail) in &self.trails {
+    pub fn snapshot(&mut self, focus: &Focus) -> Snapshot {
+        let mut snapshot = self.simulation.snapshot(&Vec::from_iter(self.trails.keys().copied()), focus);
+        if focus.overlays.areas || focus.overlays.clusters {
+            snapshot.strokes.extend(&*self.areas.get_or_insert_with(|| self.simulation.area_strokes(focus.eye)));
+        }
+        for (&id, trail) in self.trails.iter().filter(|_| focus.overlays.trails) {
             let agent = snapshot.agents[id as usize];
             let (color, mut from) =
                 (self.simulation.scene().figures[usize::from(agent.group)].color, agent.position + ABOVE_FLOOR);

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use glam::Vec2;
 use input::{Document, Fault, Key};
 
-use super::{Behaviour, CameraMode, File, InsetView};
+use super::{Behaviour, CameraMode, File, Group, InsetView};
 use crate::limits::{self, REACH};
 use crate::{Setting, polygon};
 
@@ -19,6 +19,18 @@ fn size(document: &Document, key: &Key, metres: f32) -> Result<(), Fault> {
 
 fn corners(document: &Document, key: &Key, corners: &[Vec2]) -> Result<(), Fault> {
     corners.iter().try_for_each(|corner| place(document, key, &corner.to_array()))
+}
+
+fn outline(document: &Document, key: &Key, points: &[Vec2]) -> Result<(), Fault> {
+    document.at_most(key, points.len(), limits::CORNERS)?;
+    corners(document, key, points)?;
+    if polygon::crosses_itself(points) {
+        return Err(document.fault(key, "this polygon crosses itself", "list its corners in order round it"));
+    }
+    if polygon::area(points).abs() < 1e-6 {
+        return Err(document.fault(key, "this polygon has no area", "give three or more corners, not all in a line"));
+    }
+    Ok(())
 }
 
 fn each<T>(
@@ -47,15 +59,65 @@ fn fresh_name(document: &Document, key: &Key, name: &str, taken: &mut BTreeSet<S
     Ok(())
 }
 
+fn check_recorded(document: &Document, key: &Key, group: &Group) -> Result<(), Fault> {
+    if !group.goals.is_empty() {
+        return Err(document.fault(&key.and("goals"), "a recorded group goes where its file says", "remove `goals`"));
+    }
+    document.within(&key.and("frame_rate"), group.frame_rate.unwrap_or(1.0), 0.01..=10_000.0)?;
+    document.within(&key.and("yaw"), group.yaw, -720.0..=720.0)?;
+    corners(document, &key.and("offset"), &[group.offset])
+}
+
+fn check_walker(document: &Document, key: &Key, group: &Group) -> Result<(), Fault> {
+    if !group.behaviour.walks() {
+        return match [("waits", !group.waits.is_empty()), ("visit", group.visit != super::Visit::All)]
+            .iter()
+            .find(|given| given.1)
+        {
+            Some((name, _)) => Err(document.fault(
+                &key.and(name),
+                format!("only pedestrians and strollers have `{name}`"),
+                "remove it",
+            )),
+            None => Ok(()),
+        };
+    }
+    document.within(&key.and("speed_spread"), group.speed_spread, 0.0..=0.9)?;
+    document.within(&key.and("priority"), group.priority, 0..=limits::PRIORITY)?;
+    document.at_most(&key.and("waits"), group.waits.len(), group.goals.len())?;
+    group.waits.iter().try_for_each(|&wait| document.within(&key.and("waits"), wait.into(), 0.0..=limits::TIME))?;
+    document.at_most(&key.and("table"), group.table.len(), limits::RULES)?;
+    document.within(&key.and("view_angle"), group.view_angle, 10.0..=360.0)?;
+    document.within(&key.and("radius"), group.radius, 0.01..=20.0)?;
+    document.within(&key.and("local_cell"), group.local_cell, 0.25 * group.radius..=4.0 * group.radius)?;
+    group.hold.iter().try_for_each(|&hold| document.within(&key.and("hold"), hold, 0.01..=1e5))?;
+    each(document, "waves", &group.waves, limits::RULES, |wave, _| {
+        document.within(&key.and("waves"), wave.period, 0.1..=1e5)
+    })?;
+    let largest = group.largest_v();
+    if group.epsilon.abs() * largest >= limits::BIAS || largest > 1e6 {
+        let cause = format!(
+            "ε·v reaches {}, and the field is stable only while each of its parts is strictly between −{bound} and {bound}",
+            group.epsilon.abs() * largest,
+            bound = limits::BIAS
+        );
+        let remedy = format!("keep `epsilon` below {} for this v, or shorten v", limits::BIAS / largest);
+        return Err(document.fault(&key.and("epsilon"), cause, remedy));
+    }
+    Ok(())
+}
+
 impl File {
     /// A polygon may repeat a corner, as when its last is its first.
     pub fn tidy(&mut self) {
-        for wall in &mut self.wall {
-            wall.polygon.dedup();
-            if wall.polygon.len() > 1 && wall.polygon.first() == wall.polygon.last() {
-                wall.polygon.pop();
+        let walls = self.wall.iter_mut().map(|wall| &mut wall.polygon);
+        for polygon in walls.chain(self.patch.iter_mut().map(|patch| &mut patch.polygon)) {
+            polygon.dedup();
+            if polygon.len() > 1 && polygon.first() == polygon.last() {
+                polygon.pop();
             }
         }
+        self.group.iter_mut().for_each(Group::settle);
     }
 
     pub fn check(&self, document: &Document) -> Result<(), Fault> {
@@ -64,7 +126,6 @@ impl File {
         self.check_targets(document)?;
         self.check_movers(document)?;
         self.check_groups(document)?;
-        self.check_views(document)?;
         document.at_most(&Key::new("event"), self.event.len(), limits::ITEMS)
     }
 
@@ -80,9 +141,12 @@ impl File {
     fn check_world(&self, document: &Document) -> Result<(), Fault> {
         if let Some(world) = &self.world {
             let key = Key::new("world");
-            if world.bounds.is_some() == world.mesh.is_some() {
-                return Err(document.fault(&key, "a world is either `bounds` or `mesh`", "give exactly one of them"));
+            if [world.bounds.is_some(), world.mesh.is_some(), world.grid.is_some()].map(u8::from).iter().sum::<u8>()
+                != 1
+            {
+                return Err(document.fault(&key, "a world is `bounds`, `mesh` or `grid`", "give exactly one of them"));
             }
+            document.within(&key.and("cell"), world.cell.unwrap_or(1.0), 0.001..=100.0)?;
             document.within(&key.and("scale"), world.scale, 1e-6..=1e6)?;
             document.within(&key.and("yaw"), world.yaw, -720.0..=720.0)?;
             if let Some(bounds) = world.bounds {
@@ -98,20 +162,10 @@ impl File {
         }
         each(document, "wall", &self.wall, limits::ITEMS, |wall, key| {
             size(document, &key.and("height"), wall.height)?;
-            let key = key.and("polygon");
-            document.at_most(&key, wall.polygon.len(), limits::CORNERS)?;
-            corners(document, &key, &wall.polygon)?;
-            if polygon::crosses_itself(&wall.polygon) {
-                return Err(document.fault(&key, "this polygon crosses itself", "list its corners in order round it"));
-            }
-            if polygon::area(&wall.polygon).abs() < 1e-6 {
-                return Err(document.fault(
-                    &key,
-                    "this polygon has no area",
-                    "give three or more corners, not all in a line",
-                ));
-            }
-            Ok(())
+            outline(document, &key.and("polygon"), &wall.polygon)
+        })?;
+        each(document, "patch", &self.patch, limits::PATCHES, |patch, key| {
+            outline(document, &key.and("polygon"), &patch.polygon)
         })?;
         let mut placed = 0;
         each(document, "prop", &self.prop, limits::ITEMS, |prop, key| {
@@ -170,9 +224,19 @@ impl File {
         let (mut names, mut agents) = (BTreeSet::new(), 0);
         each(document, "group", &self.group, limits::GROUPS, |group, key| {
             fresh_name(document, &key, &group.name, &mut names)?;
-            document.within(&key.and("count"), group.count, 0..=limits::AGENTS - agents)?;
-            agents += group.count;
-            corners(document, &key.and("start"), &group.start)?;
+            if let Some(missing) = group.missing() {
+                return Err(document.fault(&key, format!("`{missing}` is missing"), format!("add `{missing}` here")));
+            }
+            if group.behaviour == Behaviour::Recorded {
+                check_recorded(document, &key, group)?;
+            } else {
+                document.within(&key.and("count"), group.count, 0..=limits::AGENTS - agents)?;
+                agents += group.count;
+                corners(document, &key.and("start"), &group.start)?;
+            }
+            document.within(&key.and("rate"), group.rate.unwrap_or(1.0), 1e-6..=1e6)?;
+            document.within(&key.and("delay"), group.delay, 0.0..=limits::TIME)?;
+            check_walker(document, &key, group)?;
             document.at_most(&key.and("goals"), group.goals.len(), limits::ITEMS)?;
             document.within(&key.and("radius"), group.radius, 0.01..=20.0)?;
             place(document, &key.and("elevation"), group.elevation.as_slice())?;
@@ -196,7 +260,7 @@ impl File {
         })
     }
 
-    fn check_views(&self, document: &Document) -> Result<(), Fault> {
+    pub fn check_views(&self, document: &Document) -> Result<(), Fault> {
         let (camera, light) = (&self.camera, &self.light);
         place(document, &Key::new("camera.position"), &camera.position.to_array())?;
         corners(document, &Key::new("camera.target"), camera.target.as_slice())?;

@@ -24,21 +24,21 @@ pub(super) const ALL: &[Maker] = &[
     ("building", super::building::building),
 ];
 
-const SIDES: [f32; 2] = [1.0, -1.0];
+pub(super) const SIDES: [f32; 2] = [1.0, -1.0];
 
-fn matte(rgb: u32) -> Paint {
+pub(super) fn matte(rgb: u32) -> Paint {
     Paint::matte(Color::hex(rgb))
 }
 
-fn glow(rgb: u32, strength: f32) -> Paint {
+pub(super) fn glow(rgb: u32, strength: f32) -> Paint {
     Paint::glowing(Color::hex(rgb), strength)
 }
 
-fn dark() -> Paint {
+pub(super) fn dark() -> Paint {
     Paint::satin(Color::hex(0x2a2e35))
 }
 
-fn tinted(sculpt: &mut Sculpt, rgb: u32) -> Mesh {
+pub(super) fn tinted(sculpt: &mut Sculpt, rgb: u32) -> Mesh {
     Mesh { tint: Color::hex(rgb), ..sculpt.finish() }
 }
 
@@ -108,7 +108,7 @@ fn wooden_crate() -> Mesh {
     tinted(&mut s, 0xc49a62)
 }
 
-fn round(mut mesh: Mesh, radius: f32) -> Mesh {
+pub(super) fn round(mut mesh: Mesh, radius: f32) -> Mesh {
     mesh.footprint = Some((0..12).map(|at| Vec2::from_angle(TAU * at as f32 / 12.0) * radius * 1.04).collect());
     mesh
 }

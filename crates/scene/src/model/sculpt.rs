@@ -38,6 +38,10 @@ impl Paint {
         Self { tint: 1.0, ..Self::satin(Color::WHITE) }
     }
 
+    pub fn rough(self) -> Self {
+        Self { roughness: 1.0, ..self }
+    }
+
     pub fn darker(self, factor: f32) -> Self {
         Self { light: self.light * factor, ..self }
     }
@@ -190,20 +194,44 @@ impl Sculpt {
         for [a, b] in polygon::edges(&corners) {
             self.face(&[at(a, bottom), at(b, bottom), at(b, top), at(a, top)]);
         }
-        if capped {
-            let mut triangles = Vec::<u32>::new();
-            earcut::Earcut::new().earcut(
-                corners.iter().map(|corner| corner.as_dvec2().to_array()),
-                &[],
-                &mut triangles,
-            );
-            let indices: Vec<_> = corners.iter().map(|&corner| self.vertex(at(corner, top), Vec3::Y)).collect();
-            for &[a, b, c] in triangles.as_chunks().0 {
-                let clockwise = polygon::area(&[a, b, c].map(|index| corners[index as usize])) > 0.0;
-                self.triangle(if clockwise { [a, c, b] } else { [a, b, c] }.map(|index| indices[index as usize]));
-            }
+        if capped { self.cap(&corners, top) } else { self }
+    }
+
+    /// A level polygon that faces up.
+    pub fn cap(&mut self, corners: &[Vec2], height: f32) -> &mut Self {
+        let mut triangles = Vec::<u32>::new();
+        earcut::Earcut::new().earcut(corners.iter().map(|corner| corner.as_dvec2().to_array()), &[], &mut triangles);
+        let indices: Vec<_> = corners.iter().map(|corner| self.vertex(corner.extend(height).xzy(), Vec3::Y)).collect();
+        for &[a, b, c] in triangles.as_chunks().0 {
+            let clockwise = polygon::area(&[a, b, c].map(|index| corners[index as usize])) > 0.0;
+            self.triangle(if clockwise { [a, c, b] } else { [a, b, c] }.map(|index| indices[index as usize]));
         }
         self
+    }
+
+    /// A rectangle of ground whose colour wanders, as that of grass does, and is plain at its rim.
+    pub fn mottled(&mut self, [low, high]: [Vec2; 2]) -> &mut Self {
+        const STEPS: u32 = 28;
+        let (plain, first) = (self.paint, self.mesh.vertices.len() as u32);
+        for (x, y) in (0..=STEPS).flat_map(|y| (0..=STEPS).map(move |x| (x, y))) {
+            let chance = |salt: u32| {
+                ((x * 31 + y * y * 17 + x * x * y + salt)
+                    .wrapping_mul(0x9e37_79b1)
+                    .rotate_left(13)
+                    .wrapping_mul(0x85eb_ca6b)
+                    >> 24) as f32
+                    / 255.0
+                    - 0.5
+            };
+            let strength = f32::from(x % STEPS > 0 && y % STEPS > 0);
+            self.paint.light = plain.light * (Vec3::ONE + strength * (0.3 * chance(0) + Vec3::X * 0.3 * chance(7)));
+            self.vertex((low + (high - low) * Vec2::new(x as f32, y as f32) / STEPS as f32).extend(0.0).xzy(), Vec3::Y);
+        }
+        for corner in (0..STEPS).flat_map(|y| (0..STEPS).map(move |x| first + y * (STEPS + 1) + x)) {
+            self.triangle([corner, corner + STEPS + 1, corner + 1]);
+            self.triangle([corner + 1, corner + STEPS + 1, corner + STEPS + 2]);
+        }
+        self.paint(plain)
     }
 
     /// Adds a clip of one second from its pose at each angle round the cycle.

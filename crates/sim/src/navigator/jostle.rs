@@ -39,7 +39,7 @@ impl Manners {
             let in_its_way = offset.dot(other.intent) < 0.0
                 && offset.perp_dot(other.intent).abs() < 1.02 * contact
                 && offset.length() < 1.2 * contact;
-            if in_its_way && (other.rank, index) > claim {
+            if in_its_way && other.insists && (other.rank, index) > claim {
                 (pusher, claim) = (Some(other), (other.rank, index));
             }
             let closing = onward * stride / dt - other.intent * other.speed;

@@ -1,0 +1,241 @@
+//! A group's keys: those of every agent, then those of each behaviour.
+
+use glam::Vec2;
+use serde::{Deserialize, Serialize};
+
+use super::crowd::{self, Bias, Rule, Side, Wave};
+use super::{centi, yes};
+use crate::Color;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Behaviour {
+    #[default]
+    Robot,
+    Navigator,
+    Pedestrian,
+    Stroller,
+    Recorded,
+}
+
+impl Behaviour {
+    /// Whether it finds its way on the grid.
+    pub fn walks(self) -> bool {
+        matches!(self, Self::Pedestrian | Self::Stroller)
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Visit {
+    /// Every goal, in order.
+    #[default]
+    All,
+    /// Only the one that is nearest.
+    Nearest,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Unit {
+    M,
+    Cm,
+    Mm,
+}
+
+impl Unit {
+    pub fn metres(self) -> f64 {
+        match self {
+            Self::M => 1.0,
+            Self::Cm => 0.01,
+            Self::Mm => 0.001,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum AtGoal {
+    Leave,
+    Stay,
+}
+
+/// The strength of each of a robot's four rules.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub struct Weights {
+    pub alignment: f32,
+    pub cohesion: f32,
+    pub avoidance: f32,
+    pub goal: f32,
+}
+
+impl Default for Weights {
+    fn default() -> Self {
+        Self { alignment: 0.3, cohesion: 0.3, avoidance: 4.0, goal: 1.0 }
+    }
+}
+
+/// No file can give NaN, so it marks a key whose default depends on others.
+const UNSET: f32 = f32::NAN;
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Group {
+    pub name: String,
+    #[serde(default)]
+    pub behaviour: Behaviour,
+    #[serde(default = "uncounted")]
+    pub count: usize,
+    #[serde(default = "nowhere")]
+    pub start: [Vec2; 2],
+    /// The height of the floor to start on; without it, the lowest.
+    pub elevation: Option<f32>,
+    /// Agents that enter in a second. Without it all are there at once.
+    pub rate: Option<f64>,
+    /// Seconds before the first enters.
+    #[serde(default)]
+    pub delay: f64,
+    #[serde(default = "unset")]
+    pub radius: f32,
+    #[serde(default = "unset")]
+    pub speed: f32,
+    #[serde(default)]
+    pub goals: Vec<String>,
+    pub at_goal: Option<AtGoal>,
+
+    pub(crate) color: Option<Color>,
+    pub(crate) model: Option<String>,
+    /// Metres that the model is scaled to.
+    pub(crate) height: Option<f32>,
+    /// The model's clip for walking.
+    pub(crate) clip: Option<String>,
+
+    /// Metres beyond a robot's rim.
+    #[serde(default = "centi::<250>")]
+    pub sensor_range: f32,
+    /// The part of the sensor's range within which something ahead is avoided.
+    #[serde(default = "centi::<20>")]
+    pub separation: f32,
+    #[serde(default)]
+    pub weights: Weights,
+    #[serde(default = "yes")]
+    pub recovery: bool,
+
+    /// A navigator's highest step, and its steepest floor in degrees.
+    #[serde(default = "centi::<30>")]
+    pub climb: f32,
+    #[serde(default = "centi::<4500>")]
+    pub slope: f32,
+
+    /// A pedestrian's or stroller's own speed differs from `speed` by up to this share.
+    #[serde(default = "unset")]
+    pub speed_spread: f32,
+    #[serde(default)]
+    pub visit: Visit,
+    /// Seconds to stay at each of the goals.
+    #[serde(default)]
+    pub waits: Vec<f32>,
+    #[serde(default)]
+    pub priority: u8,
+
+    /// Whether a pedestrian keeps to the priority rules.
+    #[serde(default = "yes")]
+    pub rules: bool,
+    #[serde(default)]
+    pub keep: Side,
+    #[serde(default = "crowd::table")]
+    pub table: Vec<Rule>,
+
+    /// How a stroller's v changes.
+    #[serde(default)]
+    pub bias: Bias,
+    #[serde(default = "unset")]
+    pub epsilon: f32,
+    #[serde(default)]
+    pub v: Vec2,
+    #[serde(default)]
+    pub waves: Vec<Wave>,
+    /// The fewest and the most seconds for which a random v holds.
+    #[serde(default = "hold")]
+    pub hold: [f32; 2],
+    /// Degrees.
+    #[serde(default = "centi::<20000>")]
+    pub view_angle: f32,
+    #[serde(default = "unset")]
+    pub local_cell: f32,
+
+    /// A recorded group's trajectories, how to read them, and where to put them.
+    pub(crate) file: Option<String>,
+    pub(crate) only: Option<String>,
+    pub(crate) unit: Option<Unit>,
+    pub(crate) frame_rate: Option<f64>,
+    #[serde(default)]
+    pub(crate) offset: Vec2,
+    #[serde(default)]
+    pub(crate) yaw: f32,
+}
+
+fn unset() -> f32 {
+    UNSET
+}
+
+fn uncounted() -> usize {
+    usize::MAX
+}
+
+fn nowhere() -> [Vec2; 2] {
+    [Vec2::splat(UNSET); 2]
+}
+
+fn hold() -> [f32; 2] {
+    [1.0, 4.0]
+}
+
+impl Group {
+    /// The headroom that a navigator needs.
+    pub fn box_height(&self) -> f32 {
+        self.height.unwrap_or(1.8)
+    }
+
+    /// The first key that it needs and lacks.
+    pub(super) fn missing(&self) -> Option<&'static str> {
+        match self.behaviour {
+            Behaviour::Recorded => self.file.is_none().then_some("file"),
+            _ if self.count == uncounted() => Some("count"),
+            _ => self.start[0].is_nan().then_some("start"),
+        }
+    }
+
+    /// Fills in the defaults that depend on other keys.
+    pub(super) fn settle(&mut self) {
+        let or = |value: &mut f32, default: f32| *value = if value.is_nan() { default } else { *value };
+        let is_person = self.behaviour.walks() || self.behaviour == Behaviour::Recorded;
+        or(&mut self.speed_spread, if self.speed.is_nan() { 0.15 } else { 0.0 });
+        or(&mut self.radius, if is_person { 0.18 } else { 0.25 });
+        or(&mut self.speed, if is_person { 1.34 } else { 1.3 });
+        or(&mut self.local_cell, 1.1 * self.radius);
+        if self.bias == Bias::Unsaid {
+            self.bias = match (self.waves.is_empty(), self.v == Vec2::ZERO) {
+                (false, _) => Bias::Periodic,
+                (true, false) => Bias::Constant,
+                (true, true) => Bias::Meeting,
+            };
+        }
+        or(&mut self.epsilon, if self.bias == Bias::Meeting { 0.6 } else { 0.8 });
+        if self.bias == Bias::Periodic && self.waves.is_empty() {
+            self.waves.push(Wave { amplitude: Vec2::Y, period: 8.0 });
+        }
+    }
+
+    /// The largest that either part of a stroller's v can be.
+    pub(super) fn largest_v(&self) -> f32 {
+        match self.bias {
+            Bias::Random | Bias::Meeting => 1.0,
+            Bias::Periodic => {
+                self.waves.iter().fold(self.v.abs(), |sum, wave| sum + wave.amplitude.abs()).max_element()
+            }
+            Bias::Constant | Bias::Unsaid => self.v.abs().max_element(),
+        }
+    }
+}
