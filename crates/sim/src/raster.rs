@@ -1,6 +1,8 @@
 //! A ground as a grid for discs of one size. Each cell has a point to stand on: its centre, or near a wall the best
 //! place in it. So a door is found even if it is narrower than a cell, and a wall bars the way however thin it is.
 
+mod gaps;
+
 use std::sync::Arc;
 
 use glam::{IVec2, Vec2, Vec3Swizzles, ivec2};
@@ -77,7 +79,7 @@ fn nudged(lattice: &Lattice, cell: usize, nudge: Option<[i8; 2]>) -> Vec2 {
 
 impl Raster {
     pub fn new(scene: &Scene, ground: Arc<Ground>, radius: f32, lattice: Lattice) -> Self {
-        let floor = floor(scene, ground.level, &lattice);
+        let (floor, in_gaps) = (floor(scene, ground.level, &lattice), gaps::nudges(&ground, radius, &lattice));
         let survey = |edges: &mut Vec<u32>, cell: usize| {
             let centre = nudged(&lattice, cell, None);
             ground.near(centre, radius + COMFORT + 2.0 * lattice.cell, edges);
@@ -92,6 +94,9 @@ impl Raster {
             };
             if floor.get(cell) == Some(&false) {
                 return (Going::Blocked, Some([0; 2]));
+            }
+            if let Some(&nudge) = in_gaps.get(&cell).filter(|&&nudge| room(nudge) >= (radius + LEAST).powi(2)) {
+                return (Going::Tight, Some(nudge));
             }
             if room([0; 2]) >= (radius + COMFORT).powi(2) {
                 return (Going::Easy, is_near.then_some([0; 2]));
