@@ -15,10 +15,11 @@ use site::{Site, display, installation, status, wait_for};
 
 fn main() {
     let wanted: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let all: [(&str, fn()); 6] = [
+    let all: [(&str, fn()); 7] = [
         ("demo", demo),
         ("robots", robots),
         ("areas", peer::areas),
+        ("crowds", crowds),
         ("faults", faults),
         ("loss", loss),
         ("soak", soak),
@@ -62,12 +63,40 @@ fn demo() {
 /// Milliseconds a tick on one core, over the first half minute.
 fn tick_ms(site: &Site, scene: &str) -> f64 {
     let summary = site.run(&format!("experiment {scene} --measure tick_ms --seeds 2 --until 30"));
-    summary.lines().nth(1).unwrap().split(',').nth(2).unwrap().parse().unwrap()
+    summary.lines().nth(1).unwrap().rsplit(',').nth(2).unwrap().parse().unwrap()
 }
 
 fn robots() {
     let tick = tick_ms(&Site::new(), "hall");
     println!("  5,000 robots: {tick:.1} ms a tick of 50 ms on one core, {:.1} times real time", 50.0 / tick);
+}
+
+/// Crowds against real time, and the harmonic field of 512 × 512 cells beside a search of the same grid.
+fn crowds() {
+    let site = Site::new();
+    let plaza = site.run("check plaza --toml");
+    let few = "--sweep group.count=250 --sweep group.behaviour=stroller";
+    site.write(
+        "small.toml",
+        plaza.replace("[[-110.0, -110.0], [110.0, 110.0]]", "[[-110.0, -110.0], [110.0, 110.0]]\ncell = 1.0"),
+    );
+    for (what, scene) in [("20,000 pedestrians", "plaza"), ("1,000 strollers", &format!("small.toml {few}"))] {
+        let tick = tick_ms(&site, scene);
+        println!("  {what}: {tick:.1} ms a tick of 50 ms on one core, {:.1} times real time", 50.0 / tick);
+    }
+    let [search, harmonic] = ["pedestrian", "stroller"].map(|behaviour| {
+        let world = "[world]\nbounds = [[0, 0], [128, 128]]\ncell = 0.25\n[[goal]]\nname = 'g'\nposition = [120, 120]";
+        let group =
+            format!("name = 'a'\nbehaviour = '{behaviour}'\ncount = 1\nstart = [[1, 1], [2, 2]]\ngoals = ['g']");
+        site.write("field.toml", format!("format = 1\n{world}\n[[group]]\n{group}"));
+        let start = Instant::now();
+        site.run("sim field.toml --until 0 --threads 1");
+        start.elapsed().as_secs_f64()
+    });
+    println!(
+        "  a scene with a field of 512 × 512 loads in {harmonic:.2} s, {:.1} times as long as with a search",
+        harmonic / search
+    );
 }
 
 fn seven_pcs(scene: Option<&str>, keys: &str) -> Option<Cluster> {

@@ -3,6 +3,7 @@
 
 mod cluster;
 mod commands;
+mod crowds;
 mod faults;
 mod geometry;
 mod lock;

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
 
-use crate::site::{Site, status};
+use crate::site::{Site, shared, status};
 
 fn ground(at: Vec2) -> Vec3 {
     at.extend(2.0 * (0.11 * at.x).sin() * (0.07 * at.y).cos() + 0.15 * (0.9 * at.x).sin() * (0.8 * at.y).sin()).xzy()
@@ -110,13 +110,8 @@ pub fn areas() {
     });
     println!("  ten times the triangles take {:.1} times as long", large / small);
     for name in ["nav_test", "dungeon", "undulating"] {
-        let copy = |kind, to| {
-            std::fs::copy(
-                format!("{}/../../../shared/data/navmesh/{name}.{kind}", env!("CARGO_MANIFEST_DIR")),
-                site.path(to),
-            )
-        };
-        if copy("obj", "world.obj").and(copy("pairs.csv", "all.csv")).is_ok() {
+        let copy = |kind, to| shared(&format!("navmesh/{name}.{kind}")).map(|bytes| site.write(to, bytes));
+        if copy("obj", "world.obj").and(copy("pairs.csv", "all.csv")).is_some() {
             compare(name, "all.csv", [0.6, 2.0, 0.9, 0.3]);
         }
     }

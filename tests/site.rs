@@ -208,3 +208,9 @@ pub fn display(site: &mut Site, server: &str, arguments: &str) -> Process {
     site.environment.push(("DISPLAY", format!(":{number}")));
     server
 }
+
+/// A file of the data that lie beside the checkout. Without them, this says that the test is passed over.
+pub fn shared(name: &str) -> Option<Vec<u8>> {
+    let found = std::fs::read(format!("{}/../../../shared/data/{name}", env!("CARGO_MANIFEST_DIR")));
+    found.inspect_err(|_| println!("skipped: shared/data/{name} is absent")).ok()
+}
