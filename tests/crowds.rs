@@ -70,6 +70,13 @@ fn a_crowd_crosses_a_map_and_its_trajectories_play_back_as_they_were() {
     let (first, second) = (site.read("first.csv"), site.read("second.csv"));
     assert!([0, 1, 3, 5].into_iter().all(|at| column(&first, at) == column(&second, at)));
 
+    site.write("sheet.csv", "time;id;x;z\n0;10,0;1;0\n1;10;1;0\n0;9,0;2;0\n1;9,0;2;0\n");
+    play("file = 'sheet.csv'").succeed();
+    assert_eq!(
+        column(&site.read("second.csv"), 3)[..2].iter().map(|x| x.parse().unwrap()).collect::<Vec<f64>>(),
+        [2.0, 1.0]
+    );
+
     site.write("run.txt", "# id frame x y z\n7 0 100 200 170\n7 16 300 200 170\n");
     let mut unsaid = play("file = 'run.txt'");
     assert!(unsaid.end() == Some(2) && unsaid.log().contains("metres or centimetres"));

@@ -24,6 +24,9 @@ pub struct Options {
     /// The folder for the tables and plots [default: results/ and the experiment's name]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Take its scenes from this folder, as NAME or NAME.toml
+    #[arg(long, value_name = "DIR")]
+    scenes: Option<PathBuf>,
     /// A key of the scene and its values, such as group.count=5,10,20; may be given several times
     #[arg(long, value_name = "KEY=VALUES")]
     sweep: Vec<String>,

@@ -6,7 +6,7 @@ mod rig;
 use std::f32::consts::{FRAC_PI_2, PI, TAU};
 use std::sync::Arc;
 
-use glam::{Vec3, Vec3Swizzles};
+use glam::{Vec2, Vec3, Vec3Swizzles};
 use scene::{
     Activity, AgentState, CameraMode, Color, FrameState, InsetState, InsetView, Label, Lens, Line, Overlays, Pattern,
     Pose, Scene, Target, Tile,
@@ -33,6 +33,8 @@ pub struct Composer {
     pub insets: bool,
     pub pattern: Option<Pattern>,
     pub stamp: bool,
+    /// Whether the arrow keys move a goal.
+    pub moves_goal: bool,
 }
 
 /// The ids of the agents that have overlays.
@@ -63,6 +65,7 @@ impl Composer {
             insets: true,
             pattern: None,
             stamp: false,
+            moves_goal: false,
             scene,
         }
     }
@@ -110,6 +113,7 @@ impl Composer {
         let tiles = after.tiles.iter().filter(|(layer, ..)| layer.is_in(&self.overlays));
         let tiles = tiles.map(|&(_, carrier, tile)| Tile { centre: tile.centre + carried(carrier), ..tile }).collect();
         let lines = lines.collect();
+        let shifts: Vec<_> = before.shifts.iter().zip(&after.shifts).map(|(from, &to)| from.lerp(to, share)).collect();
         let camera = self.rig.advance(&self.scene, &agents, elapsed);
         let inside = (self.rig.mode == CameraMode::Eye).then_some(self.rig.agent);
         FrameState {
@@ -120,7 +124,7 @@ impl Composer {
             pattern: self.pattern,
             stamp: self.stamp,
             team_colors: self.overlays.team_colors,
-            labels: if self.overlays.labels { self.labels(&agents, &fires, inside) } else { Vec::new() },
+            labels: if self.overlays.labels { self.labels(&agents, &fires, &shifts, inside) } else { Vec::new() },
             insets: self
                 .scene
                 .insets
@@ -128,7 +132,7 @@ impl Composer {
                 .filter(|_| self.insets)
                 .filter_map(|inset| self.inset(inset, &agents))
                 .collect(),
-            shifts: before.shifts.iter().zip(&after.shifts).map(|(from, &to)| from.lerp(to, share)).collect(),
+            shifts,
             agents,
             fires,
             tiles,
@@ -136,7 +140,7 @@ impl Composer {
         }
     }
 
-    fn labels(&self, agents: &[AgentState], fires: &[f32], inside: Option<u32>) -> Vec<Label> {
+    fn labels(&self, agents: &[AgentState], fires: &[f32], shifts: &[Vec2], inside: Option<u32>) -> Vec<Label> {
         let scene = &self.scene;
         let agent = |id: u32| {
             let (agent, group) = (&agents[id as usize], usize::from(agents[id as usize].group));
@@ -149,14 +153,15 @@ impl Composer {
             .iter()
             .zip(fires)
             .map(|(fire, strength)| (format!("{} {:.0}%", fire.name, strength * 100.0), 3.0 * fire.radius));
-        let place = |((text, height), at): ((String, f32), &Vec3)| Label {
-            position: at + Vec3::Y * height,
+        let shifts = shifts.iter().skip(scene.doors.len() + scene.crates.len()).chain(std::iter::repeat(&Vec2::ZERO));
+        let place = |(((text, height), at), shift): (((String, f32), &Vec3), &Vec2)| Label {
+            position: at + shift.extend(height).xzy(),
             text,
             color: Color::WHITE,
         };
         let agents =
             watched(agents.iter().copied(), self.eye()).into_iter().filter(|&id| Some(id) != inside).map(agent);
-        agents.chain(goals.chain(fires).zip(&self.places).take(WATCHED).map(place)).collect()
+        agents.chain(goals.chain(fires).zip(&self.places).zip(shifts).take(WATCHED).map(place)).collect()
     }
 
     fn inset(&self, inset: &scene::Inset, agents: &[AgentState]) -> Option<InsetState> {

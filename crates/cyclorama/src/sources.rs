@@ -20,8 +20,8 @@ macro_rules! shelf {
 }
 
 pub const INSTALLATIONS: Shelf = shelf!("installation": "reality-centre", "seminar-room");
-pub const SCENES: Shelf = shelf!("scene": "fire", "drill", "trap", "gap", "hall", "parade", "building", "crossing", "bottleneck", "train", "passage", "corridor", "counterflow", "gate", "plaza", "park", "room");
-pub const EXPERIMENTS: Shelf = shelf!("experiment": "team-size", "scale", "sensor-range", "cohesion", "paths", "rules", "one-way", "flows", "strolls");
+pub const SCENES: Shelf = shelf!("scene": "fire", "drill", "trap", "gap", "hall", "parade", "building", "crossing", "bottleneck", "train", "passage", "corridor", "counterflow", "gate", "plaza", "park", "room", "empty-yard", "s-yard", "spiral", "broken-t", "pillars", "jagged", "pasture");
+pub const EXPERIMENTS: Shelf = shelf!("experiment": "team-size", "scale", "sensor-range", "cohesion", "paths", "rules", "one-way", "flows", "strolls", "yards", "broken-t-table", "growing-flocks", "randomness");
 
 pub struct Source {
     pub document: Document,

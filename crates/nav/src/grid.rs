@@ -5,6 +5,7 @@ mod dissection;
 mod field;
 mod harmonic;
 mod local_map;
+mod reach;
 mod search;
 #[cfg(test)]
 mod tests;
@@ -14,6 +15,7 @@ use rayon::prelude::*;
 
 pub use field::Field;
 pub use local_map::LocalMap;
+pub use reach::Reach;
 pub use search::Search;
 
 /// The four straight steps, then the diagonal that follows each.
@@ -36,7 +38,8 @@ pub enum Going {
 #[derive(Debug, Clone)]
 pub struct Grid {
     size: IVec2,
-    going: Vec<Going>,
+    /// What it costs to leave each cell, in halves of the distance.
+    going: Vec<u8>,
     /// A bit for each of the steps that can be made.
     links: Vec<u8>,
 }
@@ -44,7 +47,8 @@ pub struct Grid {
 impl Grid {
     /// `going` runs row by row. `joined` may forbid a step between two free cells, as for a thin wall.
     pub fn new(size: IVec2, going: Vec<Going>, joined: impl Fn(usize, usize) -> bool + Sync) -> Self {
-        let mut grid = Self { size, links: vec![0; going.len()], going };
+        let mut grid =
+            Self { size, links: vec![0; going.len()], going: going.into_iter().map(|going| going as u8).collect() };
         for ways in [[0, 1], [4, 5]] {
             let allowed = |from: usize, way: usize| {
                 let Some(to) = grid.index(grid.place(from) + STEPS[way]).filter(|&to| grid.is_free(to)) else {
@@ -87,12 +91,18 @@ impl Grid {
         ivec2(cell as i32 % self.size.x, cell as i32 / self.size.x)
     }
 
-    pub fn going(&self, cell: usize) -> Going {
-        self.going[cell]
+    /// The same cells and steps. Leaving a cell costs this multiple of the distance, from 1 to 127.
+    pub fn weighted(&self, cost: impl Fn(usize) -> f32) -> Self {
+        let going = |cell| if self.is_free(cell) { (2.0 * cost(cell)).round().max(2.0) as u8 } else { 0 };
+        Self { size: self.size, going: (0..self.cells()).map(going).collect(), links: self.links.clone() }
+    }
+
+    pub fn is_easy(&self, cell: usize) -> bool {
+        self.going[cell] == Going::Easy as u8
     }
 
     pub fn is_free(&self, cell: usize) -> bool {
-        self.going[cell] != Going::Blocked
+        self.going[cell] != Going::Blocked as u8
     }
 
     fn step(&self, cell: usize, way: usize) -> usize {
@@ -111,7 +121,7 @@ impl Grid {
 
     /// The cost of a step out of `cell`.
     fn cost(&self, cell: usize, way: usize) -> u32 {
-        self.going[cell] as u32 * if way < 4 { STRAIGHT } else { DIAGONAL }
+        u32::from(self.going[cell]) * if way < 4 { STRAIGHT } else { DIAGONAL }
     }
 }
 

@@ -2,11 +2,12 @@
 
 use std::ops::RangeInclusive;
 
+use glam::Vec2;
 use serde::{Deserialize, Serialize};
 
 use crate::Target;
 
-/// Groups, fires, doors and agents are named by their index in the scene.
+/// Groups, goals, fires, doors and agents are named by their index in the scene.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub enum Command {
     /// Replaces the team's tasks with this one.
@@ -37,6 +38,11 @@ pub enum Command {
     /// The agent stops for good where it is, and its team goes on without it.
     Disable {
         agent: usize,
+    },
+    /// Moves a goal across its floor, and no further than the world reaches.
+    Move {
+        goal: usize,
+        position: Vec2,
     },
 }
 

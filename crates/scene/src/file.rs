@@ -5,6 +5,7 @@ mod crowd;
 mod data;
 mod event;
 mod group;
+mod herd;
 
 use glam::{Vec2, Vec3};
 use serde::{Deserialize, Serialize};
@@ -15,6 +16,8 @@ pub use crowd::{Bias, Collision, Move, Rule, Side};
 pub(crate) use event::Event;
 pub(crate) use group::Unit;
 pub use group::{AtGoal, Behaviour, Group, Visit, Weights};
+
+pub use herd::{Forces, Strategy};
 
 pub(crate) const FORMAT: u32 = 1;
 
@@ -137,6 +140,7 @@ pub struct Overlays {
     pub local_map: bool,
     pub collisions: bool,
     pub density: bool,
+    pub blobs: bool,
 }
 
 impl Default for Overlays {
@@ -154,6 +158,7 @@ impl Default for Overlays {
             local_map: false,
             collisions: false,
             density: false,
+            blobs: false,
         }
     }
 }

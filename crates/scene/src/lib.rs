@@ -10,6 +10,7 @@ mod library;
 pub mod limits;
 pub mod model;
 mod movers;
+mod pens;
 pub mod polygon;
 mod scene;
 mod scenery;
@@ -18,8 +19,8 @@ mod tracks;
 pub use color::Color;
 pub use command::{Command, Setting};
 pub use file::{
-    AtGoal, Behaviour, Bias, Camera, CameraMode, Collision, Fire, Goal, Group, Inset, InsetView, Light, Marker, Move,
-    Overlays, Rule, Side, Visit, Weights,
+    AtGoal, Behaviour, Bias, Camera, CameraMode, Collision, Fire, Forces, Goal, Group, Inset, InsetView, Light, Marker,
+    Move, Overlays, Rule, Side, Strategy, Visit, Weights,
 };
 pub use frame::{Activity, AgentState, FrameState, InsetState, Label, Lens, Line, Pattern, Pose, Tile, heading_vector};
 pub use grid_map::GridMap;

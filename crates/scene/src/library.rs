@@ -81,10 +81,13 @@ impl<'a> Library<'a> {
 
     pub fn figure(&mut self, at: usize, group: &Group) -> Result<Figure, Fault> {
         let key = Key::new("group").and(at);
-        let index = self.index(
-            group.model.as_deref().unwrap_or(if group.behaviour == Behaviour::Robot { "robot" } else { "person" }),
-            &key.and("model"),
-        )?;
+        let usual = match group.behaviour {
+            Behaviour::Robot => "robot",
+            Behaviour::Sheep => "sheep",
+            Behaviour::Shepherd => "dog",
+            _ => "person",
+        };
+        let index = self.index(group.model.as_deref().unwrap_or(usual), &key.and("model"))?;
         let mesh = &self.meshes[index];
         let [low, high] = mesh.bounds();
         let size = (high - low).max(Vec3::splat(1e-6));

@@ -34,6 +34,15 @@ pub const BIAS: f32 = 2.0;
 pub const RULES: usize = 64;
 /// The highest personal priority.
 pub const PRIORITY: u8 = 9;
+/// Shepherds of one flock, and goals of one flock.
+pub const SHEPHERDS: usize = 256;
+pub const PENS: usize = 256;
+/// How far a sheep can see, in its radii.
+pub const VIEW: f32 = 100.0;
+/// Cells of the grid on which a flock is herded.
+pub const HERD_CELLS: usize = 1 << 20;
+/// Only the first so many goals can be moved.
+pub const MOVABLE: usize = 256;
 /// Cells along a side of a MovingAI map, and bytes in its file.
 pub const MAP_SIDE: i32 = 4096;
 pub const MAP_FILE: u64 = 72 << 20;

@@ -59,7 +59,7 @@ pub struct Scene {
     pub insets: Vec<Inset>,
     /// Commands in order of time.
     pub script: Vec<(f64, Command)>,
-    /// What was passed over in the models.
+    /// What was passed over in the models, and flocks that only just fit.
     pub warnings: Vec<String>,
     pub(crate) floor_color: Option<Color>,
     pub(crate) flooring: Flooring,
@@ -75,6 +75,7 @@ impl Scene {
         let mut file: File = document.parse(FORMAT)?;
         file.tidy();
         file.check(document)?;
+        file.join_herds(document)?;
         file.load_map(document, folder)?;
         let tracks = file.load_tracks(document, folder)?;
         file.check_views(document)?;
@@ -124,7 +125,7 @@ impl Scene {
             .and_then(|world| world.bounds)
             .or(terrain.as_ref().map(|mesh| mesh.bounds().map(|corner| corner.xz())));
 
-        let scene = Self {
+        let mut scene = Self {
             document: document.clone(),
             name: file.name,
             seed: file.seed,
@@ -159,6 +160,7 @@ impl Scene {
         };
         scene.check_targets_are_open()?;
         scene.check_only_robots_go_to_fires()?;
+        scene.fit_flocks()?;
         Ok(scene)
     }
 
@@ -180,7 +182,11 @@ impl Scene {
     /// The bounds, or for an endless world a rectangle round all that is in it.
     pub fn extent(&self) -> [Vec2; 2] {
         let targets = self.goals.iter().map(|goal| goal.position).chain(self.fires.iter().map(|fire| fire.position));
-        let points = targets.chain(self.groups.iter().flat_map(|group| group.start)).chain(self.obstacles.concat());
+        let moves = self.script.iter().filter_map(|(_, command)| {
+            if let Command::Move { position, .. } = *command { Some(position) } else { None }
+        });
+        let points =
+            targets.chain(moves).chain(self.groups.iter().flat_map(|group| group.start)).chain(self.obstacles.concat());
         self.bounds
             .unwrap_or_else(|| points.fold([Vec2::ZERO; 2], |[low, high], at| [low.min(at - 2.0), high.max(at + 2.0)]))
     }

@@ -6,7 +6,7 @@ use glam::{Affine3A, Quat, Vec2, Vec3, Vec3Swizzles};
 
 use crate::file::Flooring;
 use crate::model::{self, Mesh, Model, Paint, Sculpt, Shading};
-use crate::{Color, Crate, Door, Scene, Target, polygon};
+use crate::{Color, Crate, Door, Scene, Target, limits, polygon};
 
 const FLOOR: Color = Color::hex(0x85898c);
 const WALL: Color = Color::hex(0xd9d3c7);
@@ -29,7 +29,7 @@ pub struct Scenery {
     /// These begin with the scene's meshes, so a [`Figure`](crate::Figure)'s index holds here too.
     pub models: Vec<Model>,
     pub placements: Vec<Placement>,
-    /// The doors, then the crates, which a frame shifts.
+    /// The doors, the crates, then the goals that can be moved. A frame shifts them.
     pub movers: Vec<Placement>,
     /// The box round all that casts a shadow.
     pub bounds: [Vec3; 2],
@@ -65,8 +65,15 @@ impl Scenery {
         }
         for (at, goal) in scene.goals.iter().enumerate() {
             let (centre, rim) = (goal.position.extend(scene.level(Target::Goal(at)) + 0.01).xzy(), goal.radius);
-            let band = [Vec2::new(rim, 0.0), Vec2::new(rim - (0.2 * rim).min(0.12), 0.0)];
-            walls.paint(Paint::glowing(Color::hex(0x2fd08a), 0.5)).lathe(centre, Quat::IDENTITY, &band, 48);
+            let band = [Vec2::new(rim, 0.0), Vec2::new(rim - (0.2 * rim).min(0.12).max(0.05 * rim), 0.0)];
+            let mut own = Sculpt::default();
+            let ring = if at < limits::MOVABLE { &mut own } else { &mut walls };
+            ring.paint(Paint::glowing(Color::hex(0x2fd08a), 0.5)).lathe(centre, Quat::IDENTITY, &band, 48);
+            if at < limits::MOVABLE {
+                let (model, world_from_model) = (scenery.models.len(), Affine3A::IDENTITY);
+                scenery.movers.push(Placement { model, world_from_model, color: Color::WHITE, clip: None });
+                scenery.models.push(Model::whole(&Mesh { casts_shadow: false, ..own.finish() }));
+            }
         }
         for mesh in [Arc::new(walls.finish())].iter().chain(&scene.terrain) {
             mesh.pieces().iter().for_each(|piece| scenery.fix(piece));

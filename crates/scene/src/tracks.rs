@@ -79,7 +79,9 @@ fn ours(name: &str, text: &str, group: &Group, add: &mut impl FnMut(Sample) -> R
             return Ok(());
         }
         let id = row.text("id");
-        let who = id.parse().map_or_else(|_| (id.to_owned(), 0), |id| (String::new(), id));
+        let whole =
+            id.parse().ok().or(number(id).filter(|id| id.fract() == 0.0 && id.abs() < 1e15).map(|id| id as i64));
+        let who = whole.map_or_else(|| (id.to_owned(), 0), |id| (String::new(), id));
         let height = if table.has("y") { row.number("y")? } else { 0.0 };
         add((row.line, who, row.number("time")?, dvec3(row.number("x")?, height, row.number("z")?) * metres))
     })

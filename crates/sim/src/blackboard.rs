@@ -7,6 +7,8 @@ use serde::{Deserialize, Serialize};
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Team {
     pub tasks: Vec<Target>,
+    /// Which of them a flock is being taken to.
+    pub stage: usize,
     pub stopped: bool,
     pub weights: Weights,
     pub sensor_range: f32,
@@ -21,6 +23,7 @@ impl Team {
     pub fn all(scene: &Scene) -> Vec<Self> {
         let team = |(group, tasks): (&scene::Group, &Vec<Target>)| Self {
             tasks: tasks.clone(),
+            stage: 0,
             stopped: false,
             weights: group.weights,
             sensor_range: group.sensor_range,

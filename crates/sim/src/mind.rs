@@ -11,6 +11,8 @@ use crate::navigator::Navigator;
 use crate::pedestrian::Pedestrian;
 use crate::recorded;
 use crate::robot::Robot;
+use crate::sheep::Sheep;
+use crate::shepherd::Shepherd;
 use crate::stroller::Stroller;
 use crate::walker::Walker;
 use crate::world::{Nearby, World};
@@ -23,6 +25,8 @@ pub(crate) enum Mind {
     Navigator(Navigator),
     Pedestrian(Pedestrian),
     Stroller(Stroller),
+    Sheep(Sheep),
+    Shepherd(Shepherd),
     /// Which of its group's tracks it plays.
     Recorded(usize),
 }
@@ -39,6 +43,8 @@ impl Mind {
             (Behaviour::Navigator, Some(spot)) => Self::Navigator(Navigator::new(spot)),
             (Behaviour::Pedestrian, _) => Self::Pedestrian(Pedestrian::new(Walker::new(group, &mut rng))),
             (Behaviour::Stroller, _) => Self::Stroller(Stroller::new(Walker::new(group, &mut rng), rng)),
+            (Behaviour::Sheep, _) => Self::Sheep(Sheep::new(group, rng)),
+            (Behaviour::Shepherd, _) => Self::Shepherd(Shepherd::default()),
             (Behaviour::Robot, _) => Self::Robot(Robot::new(rng)),
             (Behaviour::Navigator | Behaviour::Recorded, _) => Self::Blank,
         }
@@ -52,6 +58,8 @@ impl Mind {
             Self::Navigator(navigator) => navigator.decide(id, world, nearby),
             Self::Pedestrian(pedestrian) => pedestrian.decide(id, world, nearby),
             Self::Stroller(stroller) => stroller.decide(id, world, nearby),
+            Self::Sheep(sheep) => sheep.decide(id, world, nearby),
+            Self::Shepherd(shepherd) => shepherd.decide(id, world, nearby),
             Self::Recorded(track) => recorded::play(world.bodies[id], *track, world.scene, world.ticks + 1),
         }
     }
@@ -78,7 +86,7 @@ impl Mind {
             Self::Pedestrian(Pedestrian { walker, .. }) | Self::Stroller(Stroller { walker, .. }) => {
                 walker.take_up(task)
             }
-            Self::Blank | Self::Recorded(_) => {}
+            Self::Blank | Self::Sheep(_) | Self::Shepherd(_) | Self::Recorded(_) => {}
         }
     }
 }

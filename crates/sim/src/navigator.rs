@@ -126,7 +126,9 @@ impl Navigator {
         let level = |spot| me.is_level_with(router.areas().height(spot) as f32);
         while let Some(&task) = tasks.get(self.progress) {
             let (_, centre, radius) = world.scene.place(task);
-            if centre.distance(me.position) > radius || !world.chart.spot(me.group, task).is_some_and(level) {
+            if centre.distance(me.position) > radius
+                || !world.chart.spot(world.scene, me.group, task).is_some_and(level)
+            {
                 return Status::Busy;
             }
             self.take_up(self.progress + 1);

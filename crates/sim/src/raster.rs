@@ -178,7 +178,7 @@ impl Raster {
         field.next(&self.grid, cell)?;
         let ahead = at + field.heading(cell) * (2.0 * self.lattice.cell).max(0.6);
         if !self.is_near_wall(cell)
-            || (self.grid.going(cell) == Going::Easy && self.ground.is_clear([at, ahead], self.radius, None, scratch))
+            || (self.grid.is_easy(cell) && self.ground.is_clear([at, ahead], self.radius, None, scratch))
         {
             return Some(ahead);
         }

@@ -1,5 +1,6 @@
 //! One run of a scene: its state, its tick and its commands.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use glam::Vec2;
@@ -8,14 +9,15 @@ use lock::codec;
 use rand::SeedableRng;
 use rand_pcg::Pcg32;
 use rayon::prelude::*;
-use scene::{Behaviour, Command, Scene, Target};
+use scene::{Behaviour, Command, Scene, Target, limits};
 use serde::{Deserialize, Serialize};
 
-use crate::atlas::Atlas;
+use crate::atlas::{self, Atlas};
 use crate::blackboard::Team;
 use crate::body::{Body, Status};
 use crate::grid::Grid;
 use crate::ground::Ground;
+use crate::herd::{self, Crew};
 use crate::mind::Mind;
 use crate::movers::{Block, Movers};
 use crate::navigator::{Chart, Compiler};
@@ -39,6 +41,10 @@ pub(crate) struct State {
     pub bodies: Vec<Body>,
     pub minds: Vec<Mind>,
     pub teams: Vec<Team>,
+    /// By flock.
+    pub crews: Vec<Crew>,
+    /// The goals that have been moved.
+    places: BTreeMap<usize, Vec2>,
     pub fires: Vec<f32>,
     pub movers: Movers,
     /// Which doors and fires barred the way when navigators last planned.
@@ -48,6 +54,8 @@ pub(crate) struct State {
 /// What all runs of a scene share.
 #[derive(Debug)]
 struct Maps {
+    /// With its goals where the file puts them.
+    scene: Arc<Scene>,
     chart: Chart,
     /// With every door open, and as the scene begins.
     open: Atlas,
@@ -75,15 +83,16 @@ impl Simulation {
         open.update(&scene, &teams, &vec![false; scene.doors.len()]);
         let mut first = open.clone();
         first.update(&scene, &teams, &Movers::new(&scene).barred());
-        Self::begin(grounds, Arc::new(Maps { chart: Chart::new(&scene, compile)?, open, first }), scene, seed)
+        Self::begin(grounds, Arc::new(Maps { chart: Chart::new(&scene, compile)?, scene, open, first }), seed)
     }
 
     /// A new run of the same scene.
     pub fn again(&self, seed: u64) -> Result<Self, Fault> {
-        Self::begin(self.grounds.clone(), self.maps.clone(), self.scene.clone(), seed)
+        Self::begin(self.grounds.clone(), self.maps.clone(), seed)
     }
 
-    fn begin(grounds: Vec<Arc<Ground>>, maps: Arc<Maps>, scene: Arc<Scene>, seed: u64) -> Result<Self, Fault> {
+    fn begin(grounds: Vec<Arc<Ground>>, maps: Arc<Maps>, seed: u64) -> Result<Self, Fault> {
+        let scene = maps.scene.clone();
         let (movers, mut rng) = (Movers::new(&scene), Pcg32::seed_from_u64(seed));
         let blocks = movers.blocks(&scene);
         let site = Site { scene: &scene, grounds: &grounds, chart: &maps.chart, atlas: &maps.open, blocks: &blocks };
@@ -97,6 +106,8 @@ impl Simulation {
             bodies,
             minds,
             teams: Team::all(&scene),
+            crews: vec![Crew::default(); scene.groups.len()],
+            places: BTreeMap::new(),
             fires: scene.fires.iter().map(|fire| f32::from(fire.lit)).collect(),
             movers,
             shut: Vec::new(),
@@ -108,6 +119,7 @@ impl Simulation {
         Ok(simulation)
     }
 
+    /// With its goals where they are now.
     pub fn scene(&self) -> &Arc<Scene> {
         &self.scene
     }
@@ -153,6 +165,7 @@ impl Simulation {
         }
         self.admit();
         self.plan();
+        self.plan_herds();
         let (mut minds, mut moved) = (std::mem::take(&mut self.state.minds), std::mem::take(&mut self.moved));
         let world = self.world();
         moved.clone_from(&self.state.bodies);
@@ -171,6 +184,7 @@ impl Simulation {
         self.moved = std::mem::replace(&mut self.state.bodies, moved);
         fire::douse(&self.scene, &self.state.bodies, &mut self.state.fires);
         self.state.movers.advance(&self.scene, &self.state.bodies);
+        herd::review(&self.scene, &mut self.state.teams, &mut self.state.bodies);
         self.state.ticks += 1;
         self.take_stock();
     }
@@ -188,8 +202,64 @@ impl Simulation {
                 && (navigator.lost || changed)
             {
                 let task = teams[usize::from(body.group)].tasks.get(navigator.progress);
-                navigator
-                    .plan(&mut self.routers[router], task.and_then(|&task| self.maps.chart.spot(body.group, task)));
+                navigator.plan(
+                    &mut self.routers[router],
+                    task.and_then(|&task| self.maps.chart.spot(&self.scene, body.group, task)),
+                );
+            }
+        }
+    }
+
+    fn plan_herds(&mut self) {
+        if self.scene.groups.iter().all(|group| group.herds.is_none()) {
+            return;
+        }
+        let (mut crews, world) = (std::mem::take(&mut self.state.crews), self.world());
+        let plans = crews.iter_mut().enumerate().flat_map(|(flock, crew)| herd::plan(flock, crew, &world));
+        for (id, path) in plans.collect::<Vec<_>>() {
+            if let Mind::Shepherd(shepherd) = &mut self.state.minds[id] {
+                shepherd.path = path;
+            }
+        }
+        self.state.crews = crews;
+    }
+
+    /// The goal that an agent, or a shepherd's flock, is making for or has ended at. Failing that, the first flock's.
+    pub fn goal_of(&self, agent: usize) -> Option<usize> {
+        let goal = |(group, progress): (usize, usize)| {
+            let team = &self.state.teams[self.scene.groups[group].herds.unwrap_or(group)];
+            let Target::Goal(goal) = *team.tasks.get(progress + team.stage).or(team.tasks.last())? else { return None };
+            Some(goal)
+        };
+        let own = self.state.bodies.get(agent).map(|body| (body.group.into(), self.state.minds[agent].progress()));
+        own.into_iter().chain(self.scene.groups.iter().filter_map(|group| Some((group.herds?, 0)))).find_map(goal)
+    }
+
+    /// How far each goal that can be moved is from where the file puts it.
+    pub(crate) fn goal_shifts(&self) -> impl Iterator<Item = Vec2> {
+        self.scene
+            .goals
+            .iter()
+            .zip(&self.maps.scene.goals)
+            .take(limits::MOVABLE)
+            .map(|(now, then)| now.position - then.position)
+    }
+
+    /// Those who are making for the goal, or have ended at it, set out for its new place.
+    fn move_goal(&mut self, goal: usize, position: Vec2) {
+        if goal >= self.scene.goals.len().min(limits::MOVABLE) || !position.is_finite() {
+            return;
+        }
+        let ([low, high], State { teams, minds, bodies, places, .. }) =
+            (atlas::charted(&self.maps.scene), &mut self.state);
+        places.insert(goal, position.clamp(low, high));
+        Arc::make_mut(&mut self.scene).goals[goal].position = places[&goal];
+        for (mind, body) in minds.iter_mut().zip(bodies).filter(|(_, body)| body.can_move()) {
+            let team = &teams[usize::from(body.group)];
+            let task = (mind.progress() + team.stage).min(team.tasks.len().saturating_sub(1));
+            if team.tasks.get(task) == Some(&Target::Goal(goal)) {
+                mind.take_up(task);
+                body.status = Status::Busy;
             }
         }
     }
@@ -216,10 +286,13 @@ impl Simulation {
             | Command::Set { group, .. }
                 if group >= teams.len() => {}
             Command::Send { group, target } => {
-                (teams[group].tasks, teams[group].stopped) = (vec![target], false);
+                teams[group].stopped = false;
+                let group = self.scene.groups[group].herds.unwrap_or(group);
+                (teams[group].tasks, teams[group].stage, teams[group].stopped) = (vec![target], 0, false);
                 recall(group, 0);
             }
             Command::Door { door, shut } => movers.doors.get_mut(door).into_iter().for_each(|door| door.0 = shut),
+            Command::Move { goal, position } => self.move_goal(goal, position),
             Command::Stop { group } => teams[group].stopped = true,
             Command::Resume { group } => teams[group].stopped = false,
             Command::Light { fire } => {
@@ -296,7 +369,7 @@ impl Simulation {
         }
         let (mut entered, mut rng) = (std::mem::take(&mut self.state.entered), self.state.rng.clone());
         let site = Site {
-            scene: &self.scene,
+            scene: &self.maps.scene,
             grounds: &self.grounds,
             chart: &self.maps.chart,
             atlas: &self.maps.open,
@@ -332,6 +405,10 @@ impl Simulation {
             return Err("it is of another scene".to_owned());
         }
         self.state = state;
+        self.scene = self.maps.scene.clone();
+        for (&goal, &position) in &self.state.places {
+            Arc::make_mut(&mut self.scene).goals.get_mut(goal).ok_or("it is of another scene")?.position = position;
+        }
         self.atlas.update(&self.scene, &self.state.teams, &self.state.movers.barred());
         self.take_stock();
         Ok(())

@@ -1,5 +1,6 @@
 //! What a simulation shows of itself after a tick. Every behaviour's overlays leave through here, as lines and tiles.
 
+mod blobs;
 mod crowd;
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
@@ -55,6 +56,7 @@ pub enum Layer {
     LocalMap,
     Collisions,
     Density,
+    Blobs,
 }
 
 impl Layer {
@@ -70,6 +72,7 @@ impl Layer {
             Self::LocalMap => overlays.local_map,
             Self::Collisions => overlays.collisions,
             Self::Density => overlays.density,
+            Self::Blobs => overlays.blobs,
         }
     }
 }
@@ -118,7 +121,7 @@ impl Simulation {
             time: self.time(),
             agents: self.agent_states().collect(),
             fires: self.state.fires.clone(),
-            shifts: self.state.movers.shifts(&self.scene),
+            shifts: self.state.movers.shifts(&self.scene).into_iter().chain(self.goal_shifts()).collect(),
             ..Snapshot::default()
         };
         let strokes = &mut snapshot.strokes;
@@ -132,6 +135,9 @@ impl Simulation {
             }
         }
         crowd::shared(&self.state.minds, watched, focus, &world, &mut snapshot);
+        if focus.overlays.blobs {
+            blobs::draw(&self.state.crews, &self.state.minds, focus, &world, &mut snapshot);
+        }
         snapshot
     }
 

@@ -28,7 +28,7 @@ pub(crate) fn admit(
         let due = group.rate.map_or(group.count, |rate| group.count.min((running * rate) as usize + 1));
         let mut misses = if is_source(group) && running >= 0.0 { 0 } else { TRIES };
         while *entered < due && misses < TRIES {
-            let mut body = site.throw(at, rng);
+            let mut body = site.throw(at, misses, rng);
             let stand = site.stand(&mut body, &mut scratch);
             let crowds = |other: &Body| {
                 other.position.distance(body.position) < other.radius + body.radius + MARGIN

@@ -51,10 +51,15 @@ impl Site<'_> {
         Body::new(group, radius, position, level, Vec2::from_angle(rng.random_range(0.0..TAU)))
     }
 
-    /// An agent anywhere in its group's start.
-    pub fn throw(&self, group: u16, rng: &mut Pcg32) -> Body {
-        let [a, b] = self.scene.groups[usize::from(group)].start;
-        self.body(group, a.min(b) + (a - b).abs() * Vec2::new(rng.random(), rng.random()), rng)
+    /// An agent anywhere in its group's start. A normal spread widens with the `misses` so far, so that all fit.
+    pub fn throw(&self, group: u16, misses: u32, rng: &mut Pcg32) -> Body {
+        let Group { start: [a, b], start_sigma, .. } = self.scene.groups[usize::from(group)];
+        let share = Vec2::new(rng.random(), rng.random());
+        let normal = |sigma: f32| {
+            let distance = sigma * (1.0 + misses as f32 / 20.0) * (-2.0 * libm::logf(1.0 - share.x)).sqrt();
+            a.midpoint(b) + Vec2::from_angle(TAU * share.y) * distance
+        };
+        self.body(group, start_sigma.map_or(a.min(b) + (a - b).abs() * share, normal), rng)
     }
 
     /// Sets an agent on the floor, if it can stand there and reach its goals. A navigator gets its spot.
@@ -67,7 +72,7 @@ impl Site<'_> {
             let here = *spot.insert(areas.locate(body.position.as_dvec2(), height, [0.0, 1.0]).ok_or(Unfit::NoFloor)?);
             body.elevation = areas.support(here, 0.3 * f64::from(body.radius)).ok_or(Unfit::NoFloor)? as f32;
             let is_cut_off = |task: &&Target| {
-                self.chart.spot(body.group, **task).is_some_and(|goal| !areas.are_connected(here, goal))
+                self.chart.spot(self.scene, body.group, **task).is_some_and(|goal| !areas.are_connected(here, goal))
             };
             if let Some(&task) = self.scene.tasks[group].first().filter(is_cut_off) {
                 return Err(Unfit::CutOff(task));
@@ -135,7 +140,7 @@ impl Floor<'_> {
         self.unfit = Unfit::NoFloor;
         let mut misses = 0;
         while self.bodies.len() < first + count && misses < MISSES {
-            misses = if self.try_place(self.site.throw(at, rng), enters) { 0 } else { misses + 1 };
+            misses = if self.try_place(self.site.throw(at, misses, rng), enters) { 0 } else { misses + 1 };
         }
         if misses == MISSES {
             self.bodies.truncate(first);

@@ -147,11 +147,11 @@ impl Plan {
                 None => plan.sweep.push(sweep),
             }
         }
-        let cells = plan.cells(&document, &folder)?;
+        let cells = plan.cells(&document, &folder, options.scenes.as_deref())?;
         Ok((plan, cells))
     }
 
-    fn cells(&self, document: &Document, folder: &Path) -> Result<Vec<Cell>, Fault> {
+    fn cells(&self, document: &Document, folder: &Path, scenes: Option<&Path>) -> Result<Vec<Cell>, Fault> {
         document.within(&Key::new("until"), self.until, 0.0..=scene::limits::TIME)?;
         for (at, sweep) in self.sweep.iter().enumerate() {
             if sweep.values.is_empty() || sweep.with.values().any(|values| values.len() != sweep.values.len()) {
@@ -210,8 +210,12 @@ impl Plan {
             let source = match sources.entry(name) {
                 Entry::Occupied(known) => known.into_mut(),
                 Entry::Vacant(new) => {
+                    let chosen = scenes.into_iter().flat_map(|scenes| {
+                        [scenes.join(new.key()), scenes.join(new.key()).with_added_extension("toml")]
+                    });
                     let beside =
                         Some(folder.join(new.key())).filter(|path| path.is_file() || SCENES.text(new.key()).is_none());
+                    let beside = chosen.clone().find(|path| path.is_file()).or(chosen.last()).or(beside);
                     let mut source = SCENES
                         .open(beside.as_ref().unwrap_or(new.key()))
                         .map_err(|fault| fault.named_in(document, &Key::new("scene")))?;

@@ -15,13 +15,15 @@ use super::trial::{Track, Trial};
 use super::{Results, csv, number};
 
 const FONT: &str = "sans-serif";
-const INKS: [RGBColor; 6] = [
+const INKS: [RGBColor; 8] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),
     RGBColor(204, 121, 167),
     RGBColor(230, 159, 0),
     RGBColor(86, 180, 233),
+    RGBColor(40, 40, 40),
+    RGBColor(150, 150, 150),
 ];
 const GRID: RGBColor = RGBColor(228, 228, 228);
 /// The most cells that get a panel of their own.
@@ -35,7 +37,7 @@ type Panel = fn(&Area<'_>, &str, &Cell, &Trial) -> Result<()>;
 pub fn all(plan: &Plan, results: &Results<'_>) -> Result<Vec<(String, String)>> {
     let mut files = Vec::new();
     for (at, measure) in plan.measures.iter().enumerate() {
-        files.push((format!("{}.svg", measure.name()), svg((760, 480), |area| means(area, plan, results, at))?));
+        files.push((format!("{}.svg", measure.name()), svg((760, 520), |area| means(area, plan, results, at))?));
     }
     let shown = &results[..results.len().min(PANELS)];
     for extra in &plan.plots {
@@ -136,7 +138,9 @@ fn means(area: &Area<'_>, plan: &Plan, results: &Results<'_>, at: usize) -> Resu
     let points = || series.values().flatten();
     let ranges =
         (padded(points().map(|point| point.0).chain(ends)), padded(points().flat_map(|point| point.2).chain([0.0])));
-    let mut chart = ChartBuilder::on(area)
+    let rows = if series.len() > 1 { series.len().div_ceil(2) as i32 } else { 0 };
+    let (area, legend) = area.split_vertically(area.dim_in_pixel().1 as i32 - 22 * rows);
+    let mut chart = ChartBuilder::on(&area)
         .caption(&plan.name, (FONT, 22))
         .margin(16)
         .x_label_area_size(44)
@@ -158,28 +162,17 @@ fn means(area: &Area<'_>, plan: &Plan, results: &Results<'_>, at: usize) -> Resu
         .x_desc(across)
         .y_desc(up)
         .draw()?;
-    for ((name, points), ink) in series.iter().zip(INKS.into_iter().cycle()) {
-        let line = chart.draw_series(LineSeries::new(
-            points.iter().filter(|_| numeric).map(|point| (point.0, point.1)),
-            ink.stroke_width(2),
-        ))?;
-        line.label(if name.is_empty() { "cyclorama" } else { name })
-            .legend(move |(x, y)| PathElement::new([(x, y), (x + 18, y)], ink.stroke_width(2)));
+    for ((at, (name, points)), ink) in (0..).zip(&series).zip(INKS.into_iter().cycle()) {
+        let line = points.iter().filter(|_| numeric).map(|point| (point.0, point.1));
+        chart.draw_series(LineSeries::new(line, ink.stroke_width(2)))?;
         chart.draw_series(
             points.iter().map(|&(x, mean, [low, high])| ErrorBar::new_vertical(x, low, mean, high, ink.filled(), 7)),
         )?;
-    }
-    if series.len() > 1 {
-        chart
-            .configure_series_labels()
-            .position(if measure.is_share() {
-                SeriesLabelPosition::LowerLeft
-            } else {
-                SeriesLabelPosition::UpperMiddle
-            })
-            .label_font((FONT, 15))
-            .background_style(WHITE.mix(0.85))
-            .draw()?;
+        if rows > 0 {
+            let (x, y) = (80 + 340 * (at / rows), 22 * (at % rows));
+            legend.draw(&PathElement::new([(x, y + 6), (x + 18, y + 6)], ink.stroke_width(3)))?;
+            legend.draw(&Text::new(if name.is_empty() { "cyclorama" } else { name }, (x + 26, y), (FONT, 15)))?;
+        }
     }
     Ok(())
 }

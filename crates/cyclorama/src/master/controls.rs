@@ -14,11 +14,14 @@ In any node's window:
   P          next test pattern       arrows, drag    turn       H    back to the scene's view
   1 to 6     rays, trails, paths, team colours, labels, insets  Esc  end a demo
   7 to 9     areas, clusters, path tree
-  F L C G    field, local map, collisions, density";
+  F L C G B  field, local map, collisions, density, blobs
+  M          the arrows move a flock's goal, or turn again";
 
 /// Metres and radians for one press.
 const STRIDE: f32 = 0.35;
 const GLANCE: f32 = 0.05;
+/// Metres that a goal moves for one press.
+const SHIFT: f32 = 0.5;
 /// Radians for a pixel of dragging.
 const GRIP: f32 = 0.003;
 
@@ -27,6 +30,8 @@ pub enum Wish {
     Pause,
     Restart,
     Quit,
+    /// Moves the chosen agent's goal by this much.
+    Shift(Vec2),
 }
 
 pub fn apply(input: Input, composer: &mut Composer, scene: &Scene) -> Option<Wish> {
@@ -37,6 +42,15 @@ pub fn apply(input: Input, composer: &mut Composer, scene: &Scene) -> Option<Wis
         Input::Drag(pixels) => rig.nudge(Vec3::ZERO, pixels * Vec2::new(-GRIP, GRIP)),
         Input::Wheel(notches) => rig.nudge(Vec3::Z * notches * 2.0 * STRIDE, Vec2::ZERO),
         Input::Key { key, repeat } => match key {
+            '→' | '←' | '↑' | '↓' if composer.moves_goal => {
+                let way = match key {
+                    '↑' => Vec2::X,
+                    '→' => Vec2::Y,
+                    '↓' => Vec2::NEG_X,
+                    _ => Vec2::NEG_Y,
+                };
+                return Some(Wish::Shift(rig.forward().rotate(way) * SHIFT));
+            }
             'w' | 's' | 'd' | 'a' | 'e' | 'q' | '→' | '←' | '↑' | '↓' => {
                 let axis = |more: char, less: char| f32::from(i8::from(key == more) - i8::from(key == less));
                 rig.nudge(
@@ -74,6 +88,11 @@ pub fn apply(input: Input, composer: &mut Composer, scene: &Scene) -> Option<Wis
             'l' => overlays.local_map ^= true,
             'c' => overlays.collisions ^= true,
             'g' => overlays.density ^= true,
+            'b' => overlays.blobs ^= true,
+            'm' => {
+                composer.moves_goal ^= true;
+                tracing::info!("the arrows {}", if composer.moves_goal { "move the goal" } else { "turn the camera" });
+            }
             '6' => composer.insets ^= true,
             _ => {}
         },

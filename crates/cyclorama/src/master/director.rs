@@ -150,6 +150,7 @@ impl<'a> Director<'a> {
                     tracing::info!("{}", if self.paused { "paused" } else { "going on" });
                 }
                 Some(Wish::Restart) => (self.player.restart, self.paused) = (true, false),
+                Some(Wish::Shift(by)) => self.player.shift += by,
                 Some(Wish::Quit) if self.troupe.is_some() => self.outcome = Some(Ok(())),
                 _ => {}
             },

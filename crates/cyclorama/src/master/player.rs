@@ -5,6 +5,8 @@ use std::collections::VecDeque;
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
+use glam::Vec2;
+use scene::Command;
 use sim::{Focus, Simulation, Snapshot};
 
 use crate::picture::Reel;
@@ -25,6 +27,7 @@ struct Request {
     horizon: f64,
     focus: Focus,
     restart: bool,
+    shift: Vec2,
 }
 
 pub struct Player {
@@ -36,6 +39,8 @@ pub struct Player {
     takes: VecDeque<Take>,
     clock: f64,
     pub restart: bool,
+    /// How far the operator has moved the chosen agent's goal since the last frame.
+    pub shift: Vec2,
 }
 
 impl Player {
@@ -48,11 +53,17 @@ impl Player {
             let (scene, mut clock, mut shown, mut finished_for) = (reel.simulation.scene().clone(), 0.0, 0.0, 0.0);
             let (mut last_save, mut drawn) = (Instant::now(), Focus::default());
             while let Ok(first) = asked.recv() {
-                let Request { horizon, focus, mut restart } = asked
-                    .try_iter()
-                    .fold(first, |older, newer| Request { restart: older.restart || newer.restart, ..newer });
+                let Request { horizon, focus, mut restart, shift } = asked.try_iter().fold(first, |older, newer| {
+                    Request { restart: older.restart || newer.restart, shift: older.shift + newer.shift, ..newer }
+                });
+                if let Some(goal) = reel.simulation.goal_of(focus.chosen as usize).filter(|_| shift != Vec2::ZERO) {
+                    reel.simulation
+                        .apply(Command::Move { goal, position: reel.simulation.scene().goals[goal].position + shift });
+                }
                 // While paused there is no next tick to bring a changed overlay, so the last one is taken again.
-                if std::mem::replace(&mut drawn, Focus { eye: Default::default(), ..focus }) != drawn {
+                if std::mem::replace(&mut drawn, Focus { eye: Default::default(), ..focus }) != drawn
+                    || shift != Vec2::ZERO
+                {
                     let _ = taken.send(Take { clock, snapshot: Arc::new(reel.snapshot(&focus)) });
                 }
                 while clock < horizon || restart {
@@ -80,7 +91,15 @@ impl Player {
                 }
             }
         });
-        Self { requests, incoming, saves: saves_made, takes: [first].into(), clock: 0.0, restart: false }
+        Self {
+            requests,
+            incoming,
+            saves: saves_made,
+            takes: [first].into(),
+            clock: 0.0,
+            restart: false,
+            shift: Vec2::ZERO,
+        }
     }
 
     /// Moves on by `seconds`, or as far as the simulation has got. Gives the snapshots on either side, and the share
@@ -97,7 +116,12 @@ impl Player {
             self.takes.pop_front();
         }
         let horizon = self.clock + 2.0 * seconds + 0.1;
-        let _ = self.requests.send(Request { horizon, focus, restart: std::mem::take(&mut self.restart) });
+        let _ = self.requests.send(Request {
+            horizon,
+            focus,
+            restart: std::mem::take(&mut self.restart),
+            shift: std::mem::take(&mut self.shift),
+        });
         let before = &self.takes[0];
         // Nobody glides from where one run ended to where the next begins.
         match self.takes.get(1).filter(|after| after.snapshot.time > before.snapshot.time) {

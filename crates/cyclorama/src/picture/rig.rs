@@ -47,6 +47,11 @@ impl Rig {
         self.pose.world_from_local().transform_point3(self.eye_in_room)
     }
 
+    /// The way that it faces, on the ground.
+    pub fn forward(&self) -> Vec2 {
+        heading_vector(self.pose.yaw)
+    }
+
     pub fn go_home(&mut self, scene: &Scene) {
         let home = Self::new(scene, self.eye_in_room);
         (self.mode, self.agent, self.wanted) = (home.mode, home.agent, home.wanted);

@@ -234,6 +234,7 @@ impl File {
                 agents += group.count;
                 corners(document, &key.and("start"), &group.start)?;
             }
+            document.within(&key.and("start_sigma"), group.start_sigma.unwrap_or(1.0), 0.001..=REACH)?;
             document.within(&key.and("rate"), group.rate.unwrap_or(1.0), 1e-6..=1e6)?;
             document.within(&key.and("delay"), group.delay, 0.0..=limits::TIME)?;
             check_walker(document, &key, group)?;

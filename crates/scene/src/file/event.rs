@@ -1,5 +1,6 @@
 //! A scene's script: commands by name and time, turned into typed ones.
 
+use glam::Vec2;
 use input::{Document, Fault, Key, nearest};
 use serde::Deserialize;
 
@@ -17,6 +18,7 @@ enum Verb {
     Disable,
     Shut,
     Open,
+    Move,
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -31,10 +33,11 @@ pub(crate) struct Event {
     key: Option<Setting>,
     value: Option<f32>,
     agent: Option<usize>,
+    position: Option<Vec2>,
 }
 
 /// Finds a name, in another letter case if that is the only match.
-fn find<'a>(
+pub(super) fn find<'a>(
     names: impl Iterator<Item = &'a str> + Clone,
     name: &str,
     kind: &str,
@@ -69,6 +72,7 @@ impl Event {
             Verb::Set => &["group", "key", "value"],
             Verb::Disable => &["agent"],
             Verb::Shut | Verb::Open => &["door"],
+            Verb::Move => &["goal", "position"],
         };
         let given = [
             ("group", self.group.is_some()),
@@ -78,6 +82,7 @@ impl Event {
             ("key", self.key.is_some()),
             ("value", self.value.is_some()),
             ("agent", self.agent.is_some()),
+            ("position", self.position.is_some()),
         ];
         if let Some((name, given)) = given.into_iter().find(|(name, given)| takes.contains(name) != *given) {
             let cause =
@@ -104,6 +109,30 @@ impl Event {
                     door: find(names, &text(&self.door), "door", document, &key.and("door"))?,
                     shut: matches!(self.command, Verb::Shut),
                 }
+            }
+            Verb::Move => {
+                let names = file.goal.iter().map(|goal| goal.name.as_str());
+                let (goal, position) = (
+                    find(names, &text(&self.goal), "goal", document, &key.and("goal"))?,
+                    self.position.unwrap_or_default(),
+                );
+                if goal >= limits::MOVABLE {
+                    let cause = format!("only the first {} goals can be moved", limits::MOVABLE);
+                    return Err(document.fault(&key.and("goal"), cause, "put this one earlier in the file"));
+                }
+                let [a, b] = file
+                    .world
+                    .as_ref()
+                    .and_then(|world| world.bounds)
+                    .unwrap_or([-limits::REACH, limits::REACH].map(Vec2::splat));
+                if position.clamp(a.min(b), a.max(b)) != position {
+                    return Err(document.fault(
+                        &key.and("position"),
+                        "this lies outside the world",
+                        "move it to where agents can reach it",
+                    ));
+                }
+                Command::Move { goal, position }
             }
             Verb::Stop => Command::Stop { group: group()? },
             Verb::Resume => Command::Resume { group: group()? },

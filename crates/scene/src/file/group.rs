@@ -4,7 +4,7 @@ use glam::Vec2;
 use serde::{Deserialize, Serialize};
 
 use super::crowd::{self, Bias, Rule, Side, Wave};
-use super::{centi, yes};
+use super::{Forces, Strategy, centi, yes};
 use crate::Color;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -15,6 +15,8 @@ pub enum Behaviour {
     Navigator,
     Pedestrian,
     Stroller,
+    Sheep,
+    Shepherd,
     Recorded,
 }
 
@@ -22,6 +24,10 @@ impl Behaviour {
     /// Whether it finds its way on the grid.
     pub fn walks(self) -> bool {
         matches!(self, Self::Pedestrian | Self::Stroller)
+    }
+
+    pub fn is_of_a_herd(self) -> bool {
+        matches!(self, Self::Sheep | Self::Shepherd)
     }
 }
 
@@ -89,6 +95,8 @@ pub struct Group {
     pub count: usize,
     #[serde(default = "nowhere")]
     pub start: [Vec2; 2],
+    /// With this, agents are spread normally about the middle of `start`, by so many metres along each axis.
+    pub start_sigma: Option<f32>,
     /// The height of the floor to start on; without it, the lowest.
     pub elevation: Option<f32>,
     /// Agents that enter in a second. Without it all are there at once.
@@ -165,6 +173,25 @@ pub struct Group {
     #[serde(default = "unset")]
     pub local_cell: f32,
 
+    /// Metres within which a sheep heeds others and walls.
+    #[serde(default = "unset")]
+    pub view_radius: f32,
+    #[serde(default)]
+    pub forces: Forces,
+    /// A sheep's random force, as a share of that and its own together.
+    #[serde(default)]
+    pub randomness: f32,
+    /// The share of their width to which the group's members can press each other.
+    #[serde(skip, default = "centi::<100>")]
+    pub girth: f32,
+
+    /// A shepherd's flock, by name and by index.
+    pub(crate) flock: Option<String>,
+    #[serde(skip)]
+    pub herds: Option<usize>,
+    #[serde(default)]
+    pub strategy: Strategy,
+
     /// A recorded group's trajectories, how to read them, and where to put them.
     pub(crate) file: Option<String>,
     pub(crate) only: Option<String>,
@@ -210,10 +237,16 @@ impl Group {
     /// Fills in the defaults that depend on other keys.
     pub(super) fn settle(&mut self) {
         let or = |value: &mut f32, default: f32| *value = if value.is_nan() { default } else { *value };
-        let is_person = self.behaviour.walks() || self.behaviour == Behaviour::Recorded;
+        let (radius, speed) = match self.behaviour {
+            Behaviour::Robot | Behaviour::Navigator => (0.25, 1.3),
+            Behaviour::Pedestrian | Behaviour::Stroller | Behaviour::Recorded => (0.18, 1.34),
+            Behaviour::Sheep => (0.43, 2.5),
+            Behaviour::Shepherd => (0.43, 7.0),
+        };
         or(&mut self.speed_spread, if self.speed.is_nan() { 0.15 } else { 0.0 });
-        or(&mut self.radius, if is_person { 0.18 } else { 0.25 });
-        or(&mut self.speed, if is_person { 1.34 } else { 1.3 });
+        or(&mut self.radius, radius);
+        or(&mut self.speed, speed);
+        or(&mut self.view_radius, (11.0 * self.radius).max(5.0).min(crate::limits::VIEW * self.radius));
         or(&mut self.local_cell, 1.1 * self.radius);
         if self.bias == Bias::Unsaid {
             self.bias = match (self.waves.is_empty(), self.v == Vec2::ZERO) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{Vec2, Vec3Swizzles};
 use input::{Fault, Key};
 use nav::{Areas, Router, Spot, Triangle, Walker, Zone};
-use scene::{Behaviour, Group, Scene, Target, polygon};
+use scene::{Behaviour, Goal, Group, Scene, Target, polygon};
 
 /// Compiles a world, or finds it compiled.
 pub type Compiler<'a> = &'a dyn Fn(Vec<Triangle>, Walker, &[Zone]) -> Areas;
@@ -19,6 +19,8 @@ pub(crate) struct Chart {
     pub routers: Vec<Router>,
     /// For each group of navigators, its router, and where it can stand at each goal.
     groups: Vec<Option<(usize, Vec<Option<Spot>>)>>,
+    /// Where the goals were then.
+    places: Vec<Vec2>,
 }
 
 fn walker(group: &Group) -> Walker {
@@ -66,9 +68,13 @@ fn zones(scene: &Scene) -> Vec<Zone> {
     doors.chain(fires).collect()
 }
 
+fn stand(router: &Router, goal: &Goal) -> Option<Spot> {
+    router.areas().locate(goal.position.as_dvec2(), goal.elevation.map(f64::from), [0.95 * f64::from(goal.radius), 1.0])
+}
+
 impl Chart {
     pub fn new(scene: &Scene, compile: Compiler<'_>) -> Result<Self, Fault> {
-        let mut chart = Self::default();
+        let mut chart = Self { places: scene.goals.iter().map(|goal| goal.position).collect(), ..Self::default() };
         for (group, tasks) in scene.groups.iter().zip(&scene.tasks) {
             if group.behaviour != Behaviour::Navigator {
                 chart.groups.push(None);
@@ -84,14 +90,7 @@ impl Chart {
                     ))));
                     chart.routers.len() - 1
                 });
-            let stand = |goal: &scene::Goal| {
-                chart.routers[router].areas().locate(
-                    goal.position.as_dvec2(),
-                    goal.elevation.map(f64::from),
-                    [0.95 * f64::from(goal.radius), 1.0],
-                )
-            };
-            let goals: Vec<_> = scene.goals.iter().map(stand).collect();
+            let goals: Vec<_> = scene.goals.iter().map(|goal| stand(&chart.routers[router], goal)).collect();
             let spots =
                 tasks.iter().filter_map(|&task| if let Target::Goal(at) = task { Some((at, goals[at])) } else { None });
             for (at, spot) in spots.clone() {
@@ -115,9 +114,10 @@ impl Chart {
         self.groups[usize::from(group)].as_ref().map(|(router, _)| *router)
     }
 
-    pub fn spot(&self, group: u16, target: Target) -> Option<Spot> {
+    pub fn spot(&self, scene: &Scene, group: u16, target: Target) -> Option<Spot> {
         let Target::Goal(at) = target else { return None };
-        self.groups[usize::from(group)].as_ref()?.1[at]
+        let ((router, spots), goal) = (self.groups[usize::from(group)].as_ref()?, &scene.goals[at]);
+        if goal.position == self.places[at] { spots[at] } else { stand(&self.routers[*router], goal) }
     }
 }
 

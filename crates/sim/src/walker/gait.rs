@@ -105,23 +105,10 @@ impl Gait {
             self.speed = limit.min(self.speed + (speed * wish.pace - self.speed).max(0.0) * (dt / STARTING).min(1.0));
             me.intent * self.speed * dt
         };
-        let mut made = Vec2::ZERO;
-        if step != Vec2::ZERO {
-            bumper::feel(me, step.length(), world, nearby);
-            made = bumper::permit(step, &nearby.limits);
-            if me.insists {
-                // It pushes the way that the walls let it go.
-                let agents = std::mem::take(&mut nearby.bodies);
-                bumper::feel(me, step.length(), world, nearby);
-                (me.intent, nearby.bodies) = (bumper::permit(step, &nearby.limits).normalize_or(me.intent), agents);
-            }
-        }
-        if world
-            .atlas
-            .raster(me.group)
-            .is_some_and(|raster| !raster.has_floor(me.position + made) && raster.has_floor(me.position))
-        {
-            made = Vec2::ZERO;
+        let made = bumper::step(me, step, world, nearby);
+        if me.insists {
+            // It pushes the way that the walls let it go.
+            me.intent = bumper::slide(me, step, world, nearby).normalize_or(me.intent);
         }
         let is_pinned = pusher.is_some() && made.length_squared() < 0.04 * step.length_squared();
         self.cornered = (self.cornered + if is_pinned { dt } else { -0.5 * dt }).max(0.0);
