@@ -5,6 +5,7 @@
 mod cluster;
 mod peer;
 mod site;
+mod yards;
 
 use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
@@ -15,11 +16,12 @@ use site::{Site, display, installation, status, wait_for};
 
 fn main() {
     let wanted: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let all: [(&str, fn()); 7] = [
+    let all: [(&str, fn()); 8] = [
         ("demo", demo),
         ("robots", robots),
         ("areas", peer::areas),
         ("crowds", crowds),
+        ("herding", herding),
         ("faults", faults),
         ("loss", loss),
         ("soak", soak),
@@ -97,6 +99,30 @@ fn crowds() {
         "  a scene with a field of 512 × 512 loads in {harmonic:.2} s, {:.1} times as long as with a search",
         harmonic / search
     );
+}
+
+/// A large flock against real time. Then, on the authors' yards, the paper's experiments, into the build folder.
+fn herding() {
+    let site = Site::new();
+    let flock = "name = 'flock'\nbehaviour = 'sheep'\ncount = 2000\nstart = [[-70, -30], [-10, 30]]\ngoals = ['fold']";
+    let dogs = "name = 'dogs'\nbehaviour = 'shepherd'\ncount = 50\nstart = [[-90, -30], [-80, 30]]\nflock = 'flock'";
+    let world = "world.bounds = [[-100, -70], [100, 70]]\n[[goal]]\nname = 'fold'\nposition = [55, 0]\nradius = 35";
+    site.write("large.toml", format!("format = 1\n{world}\n[[group]]\n{flock}\n[[group]]\n{dogs}"));
+    let tick = tick_ms(&site, "large.toml");
+    println!(
+        "  2,000 sheep and 50 shepherds: {tick:.1} ms a tick of 50 ms on one core, {:.1} times real time",
+        50.0 / tick
+    );
+    if !yards::write(&site) {
+        return;
+    }
+    for plan in ["broken-t-table", "yards", "randomness", "growing-flocks"] {
+        let (start, out) = (Instant::now(), format!("{}/{plan}", env!("CARGO_TARGET_TMPDIR")));
+        let mut run = std::process::Command::new(site::PROGRAM);
+        run.args(["experiment", plan, "--seed", "5000", "--out", &out, "--scenes"]).arg(site.path(""));
+        assert!(run.status().unwrap().success());
+        println!("  {plan}: {:.0?}; tables and plots are in {out}", start.elapsed());
+    }
 }
 
 fn seven_pcs(scene: Option<&str>, keys: &str) -> Option<Cluster> {

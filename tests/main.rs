@@ -11,3 +11,4 @@ mod namespaces;
 mod route;
 mod site;
 mod windows;
+mod yards;

@@ -3,12 +3,10 @@
 
 mod circle;
 mod deform;
-pub(crate) mod drive;
+mod drive;
 pub(crate) mod routes;
 #[cfg(test)]
 mod tests;
-#[cfg(test)]
-mod tune;
 
 use std::collections::BTreeSet;
 
@@ -21,7 +19,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::blackboard::Team;
 use crate::body::{Body, Status};
-
 use crate::raster::Raster;
 use crate::world::World;
 
@@ -142,6 +139,11 @@ impl<'a> Herd<'a> {
             tolls,
             period,
         })
+    }
+
+    /// Metres that the last sheep has to go.
+    fn hindmost(&self) -> f32 {
+        self.sheep.iter().map(|sheep| sheep.left).fold(0.0, f32::max)
     }
 
     fn toll(&self, cell: usize) -> u32 {

@@ -10,20 +10,27 @@ use scene::polygon;
 use serde::{Deserialize, Serialize};
 
 use super::{Crew, Herd, Member, Orders, TOLLS};
-
 use crate::sheep::fear;
 
-pub(crate) fn knob(name: &str, default: f32) -> f32 {
-    static KNOBS: std::sync::LazyLock<Vec<(String, f32)>> = std::sync::LazyLock::new(|| {
-        std::env::var("K")
-            .unwrap_or_default()
-            .split(',')
-            .filter_map(|p| p.split_once('='))
-            .map(|(a, b)| (a.into(), b.parse().unwrap()))
-            .collect()
-    });
-    KNOBS.iter().find(|k| k.0 == name).map_or(default, |k| k.1)
-}
+/// A sheep's weight falls by e for so many radii ahead of the hindmost, and so many more by the root of the flock's size.
+const DEPTH: (f32, f32) = (2.5, 1.5);
+const LEAST_WEIGHT: f32 = 0.003;
+/// The share of its sight for which a sheep's way is looked along.
+const FORESIGHT: f32 = 0.7;
+/// The radius of a packed flock, in radii by the root of its size, and the share of the goal's that it is held to.
+const BALL: (f32, f32) = (1.1, 0.7);
+/// Seconds in which a sheep should reach the velocity that is wanted of it.
+const SETTLING: f32 = 2.0;
+/// The urge grows, at this rate and to this limit, while the flock makes less than this share of the wanted speed.
+const URGE_RATE: f32 = 0.4;
+const MOST_URGE: f32 = 3.0;
+const GOOD_PACE: f32 = 0.5;
+/// A flock below this share of the wanted speed for so many seconds is jammed, and is left alone for so many.
+const JAMMED_PACE: f32 = 0.15;
+const PATIENCE: f32 = 10.0;
+const RESPITE: f32 = 3.0;
+/// A post is worth half as much if it is so many seconds and metres away.
+const STRIDE: (f32, f32) = (2.0, 4.0);
 
 /// How hard the shepherds are trying.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -40,7 +47,6 @@ pub(super) struct Effort {
 struct Need {
     weight: f32,
     force: Vec2,
-    heading: Vec2,
 }
 
 /// A cell that a shepherd might go to, and the fear that each sheep would have of it there.
@@ -51,45 +57,37 @@ struct Post {
 }
 
 fn needs(herd: &Herd<'_>, crew: &mut Crew) -> Vec<Need> {
-    let (flock, cruise, mut scratch) = (herd.flock, herd.cruise() * knob("cruise", 1.0), Vec::new());
-    let hindmost = herd.sheep.iter().map(|sheep| sheep.left).fold(0.0, f32::max);
-    let depth = flock.radius * (knob("d0", 2.5) + knob("d1", 1.5) * (herd.sheep.len() as f32).sqrt());
+    let (flock, cruise, (centre, radius), mut scratch) = (herd.flock, herd.cruise(), herd.goal, Vec::new());
+    let (hindmost, girth) = (herd.hindmost(), flock.radius * (herd.sheep.len() as f32).sqrt());
+    let (depth, ball) = (DEPTH.0 * flock.radius + DEPTH.1 * girth, (BALL.0 * girth).min(BALL.1 * radius));
     let (mut hoped, mut made, mut stirred) = (1e-6, 0.0, 0.0);
     let need = |sheep: &Member| {
-        let ahead = herd.ahead(sheep.position, sheep.cell, knob("look", 0.7) * flock.view_radius, &mut scratch);
+        let ahead = herd.ahead(sheep.position, sheep.cell, FORESIGHT * flock.view_radius, &mut scratch);
         let heading = (herd.raster.point(ahead) - sheep.position).normalize_or_zero();
-        let ball =
-            (knob("ball", 0.0) * flock.radius * (herd.sheep.len() as f32).sqrt()).min(knob("cap", 0.7) * herd.goal.1);
-        let direct = sheep.position.distance(herd.goal.0);
-        let left = if direct < herd.goal.1 && knob("direct", 0.0) > 0.0 { direct } else { sheep.left } - ball;
+        // It should coast to rest where the flock will lie, and not run through to the far side.
+        let direct = sheep.position.distance(centre);
+        let left = if direct < radius { direct } else { sheep.left } - ball;
         let speed = sheep.velocity.dot(heading).max(cruise).min(left.max(0.0) / herd.coasting());
-        let weight = libm::expf((sheep.left - hindmost) / depth).max(knob("floor", 0.003));
-        let weight = if sheep.position.distance(herd.goal.0) < herd.goal.1 - knob("margin", 0.0) * flock.radius {
-            weight * knob("inside", 1.0)
-        } else {
-            weight
-        };
+        let weight = libm::expf((sheep.left - hindmost) / depth).max(LEAST_WEIGHT);
         (hoped, made) = (hoped + weight * speed, made + weight * sheep.velocity.dot(heading));
         stirred += weight * sheep.velocity.length();
         crew.target.push(ahead);
-        let change = (heading * speed - sheep.velocity) * flock.forces.mass / knob("settle", 2.0);
+        let change = (heading * speed - sheep.velocity) * flock.forces.mass / SETTLING;
         Need {
-            heading,
             weight: if crew.effort.stalled < 0.0 { 0.0 } else { weight },
             force: (change + heading * speed * flock.forces.damping) * (1.0 + crew.effort.urge),
         }
     };
     let needs = herd.sheep.iter().map(need).collect();
-    crew.effort.urge = (crew.effort.urge + (knob("good", 0.5) - made / hoped) * herd.period * knob("rate", 0.4))
-        .clamp(0.0, knob("urge", 1.0));
-    let stalled = &mut crew.effort.stalled;
-    *stalled = if *stalled < 0.0 || stirred < knob("still", 0.15) * hoped {
+    let Effort { urge, stalled, .. } = &mut crew.effort;
+    *urge = (*urge + (GOOD_PACE - made / hoped) * herd.period * URGE_RATE).clamp(0.0, MOST_URGE);
+    *stalled = if *stalled < 0.0 || stirred < JAMMED_PACE * hoped {
         *stalled + herd.period
     } else {
         (*stalled - herd.period).max(0.0)
     };
-    if *stalled > knob("pat", 4.0) {
-        (*stalled, crew.effort.urge) = (-knob("rest", 3.0), 0.0);
+    if *stalled > PATIENCE {
+        (*stalled, *urge) = (-RESPITE, 0.0);
     }
     needs
 }
@@ -105,10 +103,7 @@ fn posts(herd: &Herd<'_>) -> Vec<Post> {
             .within([sheep.position - view, sheep.position + view])
             .map(|place| raster.lattice.index(place))
         {
-            if herd.tolls[cell] == 0
-                || (herd.tolls[cell] == TOLLS.1 && !(knob("wallpost", 0.0) > 0.0 && raster.is_near_wall(cell)))
-                || herd.field.distance(cell).is_none()
-            {
+            if [0, TOLLS.1].contains(&herd.tolls[cell]) || herd.field.distance(cell).is_none() {
                 continue;
             }
             if numbers[cell] == 0 {
@@ -146,7 +141,6 @@ impl Post {
 fn seek(
     herd: &Herd<'_>,
     dog: &Member,
-    tolls: &[u8],
     best: f32,
     value: impl Fn(usize) -> Option<f32>,
     score: impl Fn(f32, f32) -> f32,
@@ -159,47 +153,32 @@ fn seek(
         }
         if score(best, metres) > found.0 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     };
-    let reach = Reach::new(&herd.raster.grid, &[dog.cell], |cell| 1 + u32::from(tolls[cell]), weigh);
+    let reach = Reach::new(&herd.raster.grid, &[dog.cell], |cell| herd.toll(cell), weigh);
     found.1.map(|cell| (cell, herd.path(&reach, cell)))
 }
 
 pub(super) fn orders(herd: &Herd<'_>, crew: &mut Crew) -> Orders {
     let (mut needs, posts) = (needs(herd, crew), posts(herd));
     let number = |cell: usize| posts.binary_search_by_key(&cell, |post| post.cell).ok();
-    let mut tolls: Vec<u8> = herd
-        .tolls
-        .iter()
-        .map(|&toll| {
-            if toll == TOLLS.1 { knob("under", 24.0) as u8 } else { (f32::from(toll) * knob("base", 1.0)).ceil() as u8 }
-        })
-        .collect();
-    for post in &posts {
-        let harm =
-            -post.forces.iter().map(|&(at, force)| force.dot(needs[at].heading)).sum::<f32>() / herd.flock.forces.fear;
-        tolls[post.cell] += (knob("harm", 0.0) * harm).clamp(0.0, knob("most", 100.0)) as u8;
-    }
     let mut held: Vec<_> = herd.dogs.iter().map(|dog| crew.effort.posts.get(&dog.id).copied()).collect();
     held.iter().flatten().filter_map(|&cell| number(cell)).for_each(|at| posts[at].man(1.0, &mut needs));
-    let behind = herd.sheep.iter().map(|sheep| sheep.left).fold(0.0, f32::max) + 2.0 * herd.flock.view_radius;
+    let behind = herd.hindmost() + 2.0 * herd.flock.view_radius;
     let order = |(at, dog): (usize, &Member)| {
         held[at].take().and_then(number).inspect(|&at| posts[at].man(-1.0, &mut needs));
         let mut gains: Vec<_> = posts.iter().map(|post| post.gain(&needs)).collect();
         held.iter().flatten().filter_map(|&cell| number(cell)).for_each(|at| gains[at] = 0.0);
-        let (best, stride) =
-            (gains.iter().copied().fold(0.0, f32::max), knob("stride", 2.0) * herd.top_speed(dog) + knob("s0", 4.0));
+        let (best, stride) = (gains.iter().copied().fold(0.0, f32::max), STRIDE.0 * herd.top_speed(dog) + STRIDE.1);
         let path = if best > 0.0 {
-            let gain = |cell| number(cell).map(|at| gains[at]).filter(|&gain| gain > knob("thr", 0.0) * best);
-            seek(herd, dog, &tolls, best, gain, |gain, metres| gain / (1.0 + metres / stride))
+            let gain = |cell| number(cell).map(|at| gains[at]).filter(|&gain| gain > 0.0);
+            seek(herd, dog, best, gain, |gain, metres| gain / (1.0 + metres / stride))
         } else {
-            // With nothing to add, it waits out of the flock's sight, and behind it if that is not far.
-            let is_spare = |cell: usize| herd.tolls[cell] == 0 && !held.contains(&Some(cell));
-            let left = |cell| {
-                herd.field
-                    .distance(cell)
-                    .filter(|_| is_spare(cell))
-                    .map(|cells| (cells * herd.raster.lattice.cell).min(behind))
+            // With nothing to add, it waits away from the flock, and behind it if that is not far. One that is hemmed
+            // in stays, since it would scatter the flock to get out.
+            let ease = |cell| {
+                let left = herd.field.distance(cell).filter(|_| !held.contains(&Some(cell)))?;
+                Some((left * herd.raster.lattice.cell).min(behind) - f32::from(herd.tolls[cell]))
             };
-            seek(herd, dog, &tolls, behind, left, |left, metres| left - knob("lazy", 0.5) * metres)
+            seek(herd, dog, behind, ease, |ease, metres| ease - 0.5 * metres)
         };
         held[at] = path.as_ref().map(|(cell, _)| *cell);
         held[at].and_then(number).inspect(|&at| posts[at].man(1.0, &mut needs));
