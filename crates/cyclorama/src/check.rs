@@ -9,11 +9,12 @@ use serde_json::json;
 
 use crate::failure::Usage;
 use crate::print;
+use crate::recording::Recording;
 use crate::sources::{INSTALLATIONS, SCENES};
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// An installation or a scene
+    /// An installation, a scene or a recording
     file: PathBuf,
     /// Print one JSON object
     #[arg(long, conflicts_with = "toml")]
@@ -34,8 +35,12 @@ pub fn run(options: &Options) -> Result<()> {
         ))
         .into());
     }
-    let mut source = if INSTALLATIONS.text(file).is_some() { INSTALLATIONS } else { SCENES }.open(file)?;
-    let (text, json) = if source.is_installation()? {
+    let played = Recording::is_one(file).then(|| Recording::open(file)).transpose()?;
+    let shelf = if INSTALLATIONS.text(file).is_some() { INSTALLATIONS } else { SCENES };
+    let mut source = played.as_ref().map_or_else(|| shelf.open(file), |played| played.source(0))?;
+    let (text, json) = if let Some(played) = &played {
+        recording(played)?
+    } else if source.is_installation()? {
         installation(&*source.installation()?)
     } else {
         let read = source.scene()?;
@@ -47,6 +52,20 @@ pub fn run(options: &Options) -> Result<()> {
         Options { json: true, .. } => print::line(json.to_string()),
         _ => print::line(text),
     }?)
+}
+
+fn recording(recording: &Recording) -> Result<(String, serde_json::Value)> {
+    let (duration, commands, mut acts) = (recording.duration(), recording.commands()?, Vec::new());
+    let mut lines = vec![format!("recording of {duration} s{}", if recording.is_whole { "" } else { ", cut short" })];
+    for (at, act) in recording.acts.iter().enumerate() {
+        let (source, start, end) = (recording.source(at)?, act.start(), act.end());
+        lines.push(format!("{start} to {end} s: scene {:?}", source.document.name()));
+        acts.push(json!({ "scene": source.document.name(), "start": start, "end": end }));
+    }
+    recording.verify()?;
+    lines.extend(commands.iter().map(|command| format!("command {command}")));
+    let json = json!({ "kind": "recording", "duration": duration, "whole": recording.is_whole, "acts": acts, "commands": commands });
+    Ok((lines.join("\n"), json))
 }
 
 fn installation(installation: &Installation) -> (String, serde_json::Value) {

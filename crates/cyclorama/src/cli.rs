@@ -1,11 +1,11 @@
 //! The commands, and the flags that several of them share.
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 use render::Quality;
 use scene::Pattern;
 
-use crate::{check, demo, doctor, experiment, keygen, manual, master, node, route, simulate, still};
+use crate::{check, ctl, demo, doctor, experiment, keygen, manual, master, node, route, simulate, still};
 
 /// A cluster renderer for a curved reality-centre screen.
 ///
@@ -21,6 +21,14 @@ pub struct Cli {
     pub verbose: bool,
 }
 
+impl Cli {
+    pub fn read() -> Self {
+        let signed = |ctl: clap::Command| ctl.mut_subcommands(|word| word.allow_negative_numbers(true));
+        Self::from_arg_matches(&Self::command().mut_subcommand("ctl", signed).get_matches())
+            .unwrap_or_else(|error| error.exit())
+    }
+}
+
 #[derive(Subcommand)]
 pub enum Command {
     /// Run a master and all its nodes on this machine, a window for each projector
@@ -33,7 +41,7 @@ pub enum Command {
     Node(node::Options),
     /// Write a new cluster key
     Keygen(keygen::Options),
-    /// Validate an installation or a scene, and print what it says
+    /// Validate an installation, a scene or a recording, and print what it says
     Check(check::Options),
     /// Write each projector's picture, and the whole screen, as PNG files
     Render(still::Options),
@@ -43,6 +51,8 @@ pub enum Command {
     Route(route::Options),
     /// Sweep a scene's keys over many seeds, and write tables and plots
     Experiment(experiment::Options),
+    /// Operate a running master
+    Ctl(ctl::Options),
     /// Check this PC's adapter, monitors, key and way to the master
     Doctor(doctor::Options),
     /// Write the man pages and shell completions
@@ -76,7 +86,7 @@ pub const PATTERNS: [(&str, Pattern); 5] = [
     ("identify", Pattern::Identify),
 ];
 
-#[derive(Args)]
+#[derive(Clone, Args)]
 pub struct PatternOption {
     /// Show a test pattern in place of the scene
     #[arg(long, value_name = "P", ignore_case = true, value_parser = one_of(PATTERNS))]

@@ -30,7 +30,8 @@ const PICTURE: &str = "cyclorama-screen.png";
 pub struct Options {
     #[arg(long, value_name = "I", default_value = "reality-centre")]
     installation: PathBuf,
-    #[arg(long, value_name = "S", default_value = "fire")]
+    /// A scene, or a recording to replay
+    #[arg(long, visible_alias = "replay", value_name = "S", default_value = "fire")]
     scene: PathBuf,
     /// A share of each output's resolution [default: what fits the desktop and, without a GPU, still moves well]
     #[arg(long, value_name = "F", value_parser = between(0.01, 4.0))]
@@ -66,17 +67,17 @@ pub fn run(options: &Options) -> Result<()> {
     let scale = options
         .scale
         .unwrap_or_else(|| fitting_scale(&installation, gpu.as_ref().is_ok_and(|(software, _)| *software), desktop));
-    let mut loader = Loader::new(&options.installation, &options.scene, Staging { scale, side_by_side: true });
+    let mut loader = Loader::new(&options.installation, &options.scene, Staging { scale, side_by_side: true })?;
     let first = loader.load()?;
     tracing::info!("drawing at {scale} of full size with {}", gpu?.1);
 
-    let mut picture = options.show.picture.clone();
+    let mut show = options.show.clone();
     if monitors.is_some() {
         tracing::info!("{}", master::KEYS);
     } else if !options.display.offscreen {
-        let path = picture.get_or_insert(PICTURE.into()).display();
+        let path = show.picture.get_or_insert(PICTURE.into()).display();
         tracing::warn!(
-            "there is no display, so the same cluster runs offscreen and saves a picture of the screen as {path}; Ctrl-C stops it"
+            "there is no display, so the same cluster runs offscreen: open the console's link below in a browser to see and steer it. It also saves a picture of the screen as {path}. Ctrl-C stops it"
         );
     }
     let (key, runtime) = (ClusterKey::generate()?, signal::runtime()?);
@@ -88,6 +89,6 @@ pub fn run(options: &Options) -> Result<()> {
         flags.extend(options.display.quality.quality.map(|quality| format!("--quality={quality:?}").into()));
         let mut troupe = Troupe::new(key, flags)?;
         troupe.cast(&first.production.roster);
-        master::present(server, loader, first, &options.show, picture, Some(troupe)).await
+        master::present(server, loader, first, show, Some(troupe)).await
     })
 }

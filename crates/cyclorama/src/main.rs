@@ -1,8 +1,10 @@
 //! The command line, and the wiring of master and nodes.
 
+mod access;
 mod check;
 mod cli;
 mod compiled;
+mod ctl;
 mod demo;
 mod doctor;
 mod experiment;
@@ -13,18 +15,19 @@ mod master;
 mod node;
 mod picture;
 mod print;
+mod recording;
 mod route;
 mod sealed;
 mod signal;
 mod simulate;
 mod sources;
 mod still;
+mod trajectories;
 mod wire;
 
 use std::io::IsTerminal;
 use std::process::ExitCode;
 
-use clap::Parser;
 use cli::Command;
 use tracing::Level;
 use tracing_subscriber::prelude::*;
@@ -38,7 +41,7 @@ fn main() -> ExitCode {
             std::env::set_var("NODEVICE_SELECT", "1");
         }
     }
-    let cli = cli::Cli::parse();
+    let cli = cli::Cli::read();
     let (ours, others) = if cli.verbose { (Level::DEBUG, Level::WARN) } else { (Level::INFO, Level::ERROR) };
     let log = tracing_subscriber::fmt::layer().with_writer(std::io::stderr).with_ansi(std::io::stderr().is_terminal());
     let filter = tracing_subscriber::filter::Targets::new().with_target("cyclorama", ours).with_default(others);
@@ -54,6 +57,7 @@ fn main() -> ExitCode {
         Command::Sim(options) => simulate::run(&options),
         Command::Route(options) => route::run(&options),
         Command::Experiment(options) => experiment::run(&options),
+        Command::Ctl(options) => ctl::run(&options),
         Command::Doctor(options) => doctor::run(&options),
         Command::Manual(options) => manual::run(&options),
     });

@@ -2,30 +2,43 @@
 
 mod checkpoint;
 mod controls;
+mod desk;
 mod director;
+mod draft;
 mod health;
+mod performance;
+mod photograph;
 mod player;
 mod programme;
+mod scenes;
+mod viewpoints;
+mod workshop;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, mpsc};
 
 use anyhow::{Context, Result};
 use net::{Address, ClusterKey, Server};
 
+use crate::access::ConsoleOptions;
 use crate::cli::{PatternOption, between};
 use crate::demo::Troupe;
 use crate::failure::Usage;
 use crate::wire::Staging;
 use crate::{print, signal};
 pub use controls::KEYS;
-use director::Director;
-pub use programme::{Loader, Programme};
+use desk::Desk;
+use director::{Director, Line};
+pub use programme::{Bill, Loader, Piece, Programme};
+use scenes::Scenes;
+use workshop::Workshop;
 
 #[derive(clap::Args)]
 pub struct Options {
     #[arg(long, value_name = "I")]
     installation: PathBuf,
-    #[arg(long, value_name = "S")]
+    /// A scene, or a recording to replay
+    #[arg(long, visible_alias = "replay", value_name = "S")]
     scene: PathBuf,
     /// The cluster key
     #[arg(long, value_name = "FILE")]
@@ -37,7 +50,7 @@ pub struct Options {
     show: ShowOptions,
 }
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 pub struct ShowOptions {
     /// Wait for all nodes, show this many frames, then stop
     #[arg(long, value_name = "N")]
@@ -50,6 +63,17 @@ pub struct ShowOptions {
     /// Keep checkpoints in this folder, and resume from them
     #[arg(long, alias = "state-dir", value_name = "DIR")]
     state: Option<PathBuf>,
+    /// Record the show in this new file
+    #[arg(long, value_name = "FILE")]
+    record: Option<PathBuf>,
+    /// The folder in which the console opens and saves scenes [default: the scene's, or ./scenes]
+    #[arg(long, value_name = "DIR")]
+    scenes: Option<PathBuf>,
+    #[command(flatten)]
+    console: ConsoleOptions,
+    /// Begin paused
+    #[arg(long)]
+    paused: bool,
     /// Do not start the scene again when it has finished
     #[arg(long)]
     once: bool,
@@ -66,14 +90,14 @@ pub struct ShowOptions {
 
 pub fn run(options: &Options) -> Result<()> {
     let key = ClusterKey::read(&options.key)?;
-    let mut loader = Loader::new(&options.installation, &options.scene, Staging { scale: 1.0, side_by_side: false });
+    let mut loader = Loader::new(&options.installation, &options.scene, Staging { scale: 1.0, side_by_side: false })?;
     let first = loader.load()?;
     let address =
         options.listen.resolve().map_err(|error| Usage(format!("cannot listen on {}: {error}", options.listen)))?;
     let runtime = signal::runtime()?;
     let server = runtime.block_on(async { Server::bind(address, &key) })?;
     tracing::info!("listening on {} with key {}", server.address(), key.fingerprint());
-    runtime.block_on(present(server, loader, first, &options.show, options.show.picture.clone(), None))
+    runtime.block_on(present(server, loader, first, options.show.clone(), None))
 }
 
 /// Runs the show until it is stopped, then prints how the nodes did.
@@ -81,8 +105,7 @@ pub async fn present(
     server: Server,
     loader: Loader,
     first: Programme,
-    options: &ShowOptions,
-    picture: Option<PathBuf>,
+    options: ShowOptions,
     troupe: Option<Troupe>,
 ) -> Result<()> {
     if let Some(folder) = &options.state {
@@ -90,8 +113,15 @@ pub async fn present(
             .with_context(|| format!("cannot make the state folder {}", folder.display()))?;
     }
     let (production, wait_for_all) = (first.production.clone(), options.frames.is_some() || troupe.is_some());
-    let mut director = Director::new(first, loader.watch(), options, picture, troupe);
-    server.run(production, wait_for_all, options.frames, &mut director).await;
+    let (console, as_json) = (options.console.open(options.state.as_deref())?, options.json);
+    let ((sender, errands), frames) = (mpsc::channel(), options.frames);
+    let (line, scenes) =
+        (Line(sender, Arc::default()), Scenes::new(options.scenes.as_deref(), Path::new(&loader.bill.name())));
+    let workshop = Workshop::open(loader, scenes, line.clone());
+    let mut director = Director::new(first, workshop.clone(), errands, options, troupe)?;
+    tracing::info!("the console is at {}", console.link());
+    console.serve(Arc::new(Desk { line: line.clone(), workshop }))?;
+    server.run(production, wait_for_all, frames, &mut director, &line.1).await;
     let health = director.finish()?;
-    Ok(print::line(if options.json { health.json().to_string() } else { health.table() })?)
+    Ok(print::line(if as_json { health.json().to_string() } else { health.table() })?)
 }

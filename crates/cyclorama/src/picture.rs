@@ -1,21 +1,24 @@
 //! From ticks to a frame state: agents between two ticks, the camera, overlays and insets.
 
-mod reel;
+mod animator;
+mod feed;
 mod rig;
+mod timeline;
 
 use std::f32::consts::{FRAC_PI_2, PI, TAU};
 use std::sync::Arc;
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
 use scene::{
-    Activity, AgentState, CameraMode, Color, FrameState, InsetState, InsetView, Label, Lens, Line, Overlays, Pattern,
-    Pose, Scene, Target, Tile,
+    Activity, AgentState, CameraMode, Color, Focus, FrameState, InsetState, InsetView, Label, Lens, Line, Overlays,
+    Pattern, Pose, Scene, Target, Tile,
 };
 use screen::{Installation, Survey};
-use sim::{Focus, Snapshot};
 
-pub use reel::Reel;
+pub use animator::Animator;
+pub use feed::{Feed, Reel};
 pub use rig::Rig;
+pub use timeline::{Moment, TRAIL, Take, Timeline, View};
 
 /// Only this many agents, those nearest to the eye, have labels and overlays. More would hide the scene.
 const WATCHED: usize = 100;
@@ -33,6 +36,9 @@ pub struct Composer {
     pub insets: bool,
     pub pattern: Option<Pattern>,
     pub stamp: bool,
+    pub blackout: bool,
+    /// Whether the operator has taken the view over from a recording.
+    pub steered: bool,
     /// Whether the arrow keys move a goal.
     pub moves_goal: bool,
 }
@@ -65,14 +71,21 @@ impl Composer {
             insets: true,
             pattern: None,
             stamp: false,
+            blackout: false,
+            steered: false,
             moves_goal: false,
             scene,
         }
     }
 
-    /// Keeps what the operator has set, except where the scene's file has changed it.
-    pub fn succeed(&mut self, earlier: &Self) {
-        (self.insets, self.pattern, self.stamp) = (earlier.insets, earlier.pattern, earlier.stamp);
+    /// Keeps what the operator has set, except where the scene's file has changed it or it is another scene.
+    pub fn succeed(&mut self, earlier: &Self, is_another: bool) {
+        (self.insets, self.pattern, self.stamp, self.blackout) =
+            (earlier.insets, earlier.pattern, earlier.stamp, earlier.blackout);
+        if is_another {
+            return;
+        }
+        self.steered = earlier.steered;
         if self.scene.overlays == earlier.scene.overlays {
             self.overlays = earlier.overlays;
         }
@@ -89,8 +102,14 @@ impl Composer {
         Focus { overlays: self.overlays, eye: self.eye(), chosen: self.rig.agent }
     }
 
-    /// The frame that lies `share` of the way between two snapshots, `elapsed` seconds of real time after the last.
-    pub fn compose(&mut self, before: &Snapshot, after: &Snapshot, share: f32, elapsed: f32) -> FrameState {
+    pub fn view(&self) -> View {
+        let inside = (self.rig.mode == CameraMode::Eye).then_some(self.rig.agent);
+        View { pose: self.rig.pose(), inside, overlays: self.overlays, insets: self.insets }
+    }
+
+    /// The frame of this moment, `elapsed` seconds of real time after the last.
+    pub fn compose(&mut self, moment: &Moment<'_>, elapsed: f32) -> FrameState {
+        let (before, after, share) = (&*moment.before.snapshot, &*moment.after.snapshot, moment.share);
         let between = |(from, to): (&AgentState, &AgentState)| match from.activity {
             Activity::Absent => *from,
             _ => AgentState {
@@ -106,25 +125,49 @@ impl Composer {
         let carried = |id: Option<u32>| {
             id.map_or(Vec3::ZERO, |id| agents[id as usize].position - after.agents[id as usize].position)
         };
+        let View { pose: camera, inside, .. } =
+            match moment.before.view.zip(moment.after.view).filter(|_| !self.steered) {
+                Some((from, View { pose: to, .. })) => {
+                    let Pose { position, yaw, pitch } = from.pose;
+                    let (yaw, pitch) = (yaw + turn(yaw, to.yaw) * share, pitch + (to.pitch - pitch) * share);
+                    self.rig.cut_to(Pose { position: position.lerp(to.position, share), yaw, pitch });
+                    (self.overlays, self.insets) = (from.overlays, from.insets);
+                    View { pose: self.rig.pose(), ..from }
+                }
+                None => {
+                    self.rig.advance(&self.scene, &agents, elapsed);
+                    self.view()
+                }
+            };
+        let near = if self.overlays.trails || self.overlays.labels {
+            watched(agents.iter().copied(), self.eye())
+        } else {
+            Vec::new()
+        };
+        let trails =
+            near.iter().filter(|_| self.overlays.trails).flat_map(|&id| self.trail(id as usize, &agents, moment));
         let lines = after.strokes.iter().filter(|stroke| stroke.layer.is_in(&self.overlays)).map(|stroke| {
             let [from, to] = stroke.carriers.map(carried);
             Line { from: stroke.line.from + from, to: stroke.line.to + to, ..stroke.line }
         });
         let tiles = after.tiles.iter().filter(|(layer, ..)| layer.is_in(&self.overlays));
         let tiles = tiles.map(|&(_, carrier, tile)| Tile { centre: tile.centre + carried(carrier), ..tile }).collect();
-        let lines = lines.collect();
+        let lines = lines.chain(trails).collect();
         let shifts: Vec<_> = before.shifts.iter().zip(&after.shifts).map(|(from, &to)| from.lerp(to, share)).collect();
-        let camera = self.rig.advance(&self.scene, &agents, elapsed);
-        let inside = (self.rig.mode == CameraMode::Eye).then_some(self.rig.agent);
+
         FrameState {
             time: before.time + (after.time - before.time) * f64::from(share),
             camera,
             inside,
             detail: self.detail,
-            pattern: self.pattern,
+            pattern: self.blackout.then_some(Pattern::Black).or(self.pattern),
             stamp: self.stamp,
             team_colors: self.overlays.team_colors,
-            labels: if self.overlays.labels { self.labels(&agents, &fires, &shifts, inside) } else { Vec::new() },
+            labels: if self.overlays.labels {
+                self.labels(&agents, &fires, &shifts, near.into_iter().filter(|&id| Some(id) != inside))
+            } else {
+                Vec::new()
+            },
             insets: self
                 .scene
                 .insets
@@ -140,7 +183,25 @@ impl Composer {
         }
     }
 
-    fn labels(&self, agents: &[AgentState], fires: &[f32], shifts: &[Vec2], inside: Option<u32>) -> Vec<Label> {
+    fn trail(&self, id: usize, agents: &[AgentState], moment: &Moment<'_>) -> impl Iterator<Item = Line> {
+        let (color, above) = (self.scene.figures[usize::from(agents[id].group)].color, Vec3::Y * 0.02);
+        let points = moment
+            .past
+            .iter()
+            .map_while(move |then| then.agents.get(id).filter(|agent| agent.activity != Activity::Absent));
+        points.enumerate().scan(agents[id].position + above, move |from, (age, then)| {
+            let (to, opacity) = (then.position + above, (200 * (TRAIL.0 - age) / TRAIL.0) as u8);
+            Some(Line { from: std::mem::replace(from, to), to, color, opacity, width: 50 })
+        })
+    }
+
+    fn labels(
+        &self,
+        agents: &[AgentState],
+        fires: &[f32],
+        shifts: &[Vec2],
+        named: impl Iterator<Item = u32>,
+    ) -> Vec<Label> {
         let scene = &self.scene;
         let agent = |id: u32| {
             let (agent, group) = (&agents[id as usize], usize::from(agents[id as usize].group));
@@ -159,9 +220,7 @@ impl Composer {
             text,
             color: Color::WHITE,
         };
-        let agents =
-            watched(agents.iter().copied(), self.eye()).into_iter().filter(|&id| Some(id) != inside).map(agent);
-        agents.chain(goals.chain(fires).zip(&self.places).zip(shifts).take(WATCHED).map(place)).collect()
+        named.map(agent).chain(goals.chain(fires).zip(&self.places).zip(shifts).take(WATCHED).map(place)).collect()
     }
 
     fn inset(&self, inset: &scene::Inset, agents: &[AgentState]) -> Option<InsetState> {

@@ -6,13 +6,14 @@ use std::time::Instant;
 use anyhow::{Context, Result};
 use input::AtomicFile;
 use rayon::prelude::*;
-use scene::Activity;
+
 use serde::Serialize;
 use sim::Simulation;
 
 use crate::cli::between;
 use crate::failure::Usage;
 use crate::sources::SCENES;
+use crate::trajectories::Trajectories;
 use crate::{print, signal};
 
 /// Simulated seconds after which a run that has not finished is given up, unless told otherwise.
@@ -124,16 +125,7 @@ fn numbered(path: &Path, seed: u64) -> PathBuf {
 }
 
 fn record(simulation: &mut Simulation, until: f64, path: &Path) -> Result<()> {
-    let mut table = csv::Writer::from_writer(AtomicFile::create(path)?);
-    table.write_record(["time", "id", "group", "x", "y", "z", "heading"])?;
-    play(simulation, until, |simulation| {
-        for (id, agent) in simulation.agent_states().enumerate().filter(|(_, agent)| agent.activity != Activity::Absent)
-        {
-            let (group, at) =
-                (print::csv_text(&simulation.scene().groups[usize::from(agent.group)].name), agent.position);
-            table.serialize((simulation.time(), id, group, at.x, at.y, at.z, agent.heading.to_degrees()))?;
-        }
-        Ok(())
-    })?;
-    Ok(table.into_inner().map_err(csv::IntoInnerError::into_error)?.commit()?)
+    let mut table = Trajectories::new(AtomicFile::create(path)?, simulation.scene())?;
+    play(simulation, until, |simulation| Ok(table.add(simulation.time(), simulation.agent_states())?))?;
+    Ok(table.finish()?.commit()?)
 }

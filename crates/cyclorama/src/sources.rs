@@ -7,6 +7,8 @@ use input::{Document, Fault, Folder, nearest};
 use scene::Scene;
 use screen::Installation;
 
+use crate::recording::Recording;
+
 /// One kind of file, and its built-in examples by name.
 pub struct Shelf {
     kind: &'static str,
@@ -23,6 +25,7 @@ pub const INSTALLATIONS: Shelf = shelf!("installation": "reality-centre", "semin
 pub const SCENES: Shelf = shelf!("scene": "fire", "drill", "trap", "gap", "hall", "parade", "building", "crossing", "bottleneck", "train", "passage", "corridor", "counterflow", "gate", "plaza", "park", "room", "empty-yard", "s-yard", "spiral", "broken-t", "pillars", "jagged", "pasture");
 pub const EXPERIMENTS: Shelf = shelf!("experiment": "team-size", "scale", "sensor-range", "cohesion", "paths", "rules", "one-way", "flows", "strolls", "yards", "broken-t-table", "growing-flocks", "randomness");
 
+#[derive(Clone)]
 pub struct Source {
     pub document: Document,
     pub folder: Folder,
@@ -51,6 +54,11 @@ impl Shelf {
                     nearest(&name.to_string_lossy(), self.built_in.iter().map(|(known, _)| *known)),
                 ))
             }
+            None if Recording::is_one(name) => Err(Fault::new(
+                name.display(),
+                format!("this is a recording, and no {}", self.kind),
+                "play it with demo, master or render --replay",
+            )),
             None => Ok(Source {
                 document: Document::read(name)?,
                 folder: Folder::beside(name),

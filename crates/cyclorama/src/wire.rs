@@ -27,15 +27,20 @@ pub struct Staging {
 #[derive(Serialize, Deserialize)]
 pub struct Frame {
     pub state: FrameState,
-    /// Each node is to send back its pictures of this frame.
-    pub photograph: bool,
+    /// Each node is to send back its pictures of this frame, at this share of their size.
+    pub photograph: Option<f32>,
 }
 
 #[derive(Serialize, Deserialize)]
 pub enum Note {
     Input(Input),
     /// One of the node's outputs, by its index.
-    Picture(usize, Picture),
+    Picture {
+        frame: u64,
+        output: usize,
+        picture: Picture,
+    },
+    Adapter(String),
 }
 
 pub fn pack(installation: &Source, scene: &Source, staging: Staging) -> Files {

@@ -16,11 +16,14 @@ impl AtomicFile {
         if path.exists() && !path.is_file() {
             return Err(io::Error::other("it is a folder or a device, not an ordinary file"));
         }
+        // A link stays a link, and a file keeps its permissions.
+        let path = &path.canonicalize().unwrap_or_else(|_| path.to_owned());
         let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
         let mut builder = tempfile::Builder::new();
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
         let draft = builder.prefix(".draft-").tempfile_in(folder)?;
+        path.metadata().map_or(Ok(()), |old| draft.as_file().set_permissions(old.permissions()))?;
         Ok(Self { draft: BufWriter::new(draft), path: path.to_owned() })
     }
 

@@ -39,6 +39,10 @@ impl Fault {
         }
     }
 
+    pub fn remedy(&self) -> &str {
+        &self.remedy
+    }
+
     /// The same fault, told from the place where `document` names the faulty file.
     pub fn named_in(self, document: &Document, key: &Key) -> Self {
         document.fault(key, self.summary(), self.remedy)

@@ -1,6 +1,7 @@
 //! The one way that users' files come in and go out: any common text encoding reads alike, every fault names its
 //! file, line, cause and remedy, and writes are atomic.
 
+pub mod amend;
 mod atomic;
 mod document;
 mod fault;

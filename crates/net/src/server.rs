@@ -7,7 +7,7 @@ use std::time::Duration;
 use bytes::Bytes;
 use lock::{Action, Event, Link, Manifest, Master, Show, ToNode};
 use quinn::Endpoint;
-use tokio::sync::mpsc;
+use tokio::sync::{Notify, mpsc};
 use tokio::time::{Instant, sleep_until, timeout};
 
 use crate::channel::Outbox;
@@ -65,13 +65,14 @@ impl Server {
         self.address
     }
 
-    /// Runs until the director stops it, or `frames` have been shown.
+    /// Runs until the director stops it, or `frames` have been shown. The `bell` has it ask for orders at once.
     pub async fn run(
         mut self,
         first: Production,
         wait_for_all: bool,
         frames: Option<u64>,
         director: &mut impl Director,
+        bell: &Notify,
     ) {
         let (sender, mut arrivals) = mpsc::channel(1024);
         let door = tokio::spawn(door::keep(self.endpoint.clone(), self.shelf.clone(), sender));
@@ -96,6 +97,7 @@ impl Server {
                 biased;
                 arrival = arrivals.recv() => arrival,
                 () = sleep_until(start + master.deadline(now)) => None,
+                () = bell.notified() => None,
             };
             // All that has arrived is heard before anyone is judged silent.
             while let Some(news) = arrival {

@@ -47,6 +47,7 @@ async fn serve(server: Server, frames: u64) -> Vec<Event> {
             true,
             Some(frames),
             &mut director,
+            &Default::default(),
         )
         .await;
     director.0

@@ -115,6 +115,24 @@ impl Stage {
         sheets.iter().map(|sheet| sheet.read(&self.gpu)).collect()
     }
 
+    /// The frame that was drawn last, warped and blended again at a share of each output's size.
+    pub fn glimpse(&self, scale: f32) -> Result<Vec<Picture>, Error> {
+        let (gpu, mut encoder) = (&*self.gpu, self.gpu.encoder());
+        let mut warp = |output: &Output| {
+            let sheet =
+                Sheet::offscreen(gpu, (output.size.as_vec2() * scale).as_uvec2().clamp(UVec2::ONE, output.size));
+            output.warp(
+                gpu,
+                &mut begin(&mut encoder, Some((&sheet.view(), None, Vec3::ZERO)), None),
+                sheet.texture.format(),
+            );
+            sheet
+        };
+        let sheets: Vec<_> = self.outputs.iter().map(&mut warp).collect();
+        gpu.finish(encoder)?;
+        sheets.iter().map(|sheet| sheet.read(gpu)).collect()
+    }
+
     /// Draws a frame onto a sheet for each output that has one, and returns when the GPU has finished.
     pub fn draw(&mut self, frame: u64, state: &FrameState, sheets: &[Option<&Sheet>]) -> Result<Tally, Error> {
         let plan = Plan::new(self, state, &sheets.iter().map(Option::is_some).collect::<Vec<_>>());

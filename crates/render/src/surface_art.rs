@@ -25,7 +25,7 @@ pub(crate) fn ground(pattern: Pattern, output: usize) -> Vec3 {
     match pattern {
         Pattern::White => Vec3::ONE,
         Pattern::Grey => Color::hex(0x808080).light(),
-        Pattern::Grid | Pattern::Bars => Vec3::ZERO,
+        Pattern::Grid | Pattern::Bars | Pattern::Black => Vec3::ZERO,
         Pattern::Identify => {
             Color::hex([0xa83232, 0x2f7d3a, 0x2b56b3, 0x9a7414, 0x7b3aa0, 0x17808a][output % 6]).light()
         }
@@ -62,7 +62,7 @@ impl Wall {
 
     pub fn pattern(&self, sprites: &mut Sprites<'_>, pattern: Pattern, survey: &Survey) {
         match pattern {
-            Pattern::White | Pattern::Grey => {}
+            Pattern::White | Pattern::Grey | Pattern::Black => {}
             Pattern::Grid => self.grid(sprites),
             Pattern::Bars => {
                 let part = |at: usize, of: usize, top: f32, bottom: f32| {

@@ -44,6 +44,16 @@ pub enum Command {
         goal: usize,
         position: Vec2,
     },
+    /// Moves the goal that an agent, or its flock, is making for.
+    Shift {
+        agent: usize,
+        by: Vec2,
+    },
+    /// Sends the team to a point of the ground, where it stays.
+    SendTo {
+        group: usize,
+        position: Vec2,
+    },
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -62,6 +72,22 @@ pub enum Setting {
 }
 
 impl Setting {
+    pub const ALL: [Self; 9] = [
+        Self::Alignment,
+        Self::Cohesion,
+        Self::Avoidance,
+        Self::Goal,
+        Self::SensorRange,
+        Self::Speed,
+        Self::Epsilon,
+        Self::VX,
+        Self::VZ,
+    ];
+
+    pub fn name(self) -> &'static str {
+        ["alignment", "cohesion", "avoidance", "goal", "sensor_range", "speed", "epsilon", "v_x", "v_z"][self as usize]
+    }
+
     pub fn range(self) -> RangeInclusive<f32> {
         match self {
             Self::Alignment | Self::Cohesion | Self::Avoidance | Self::Goal => 0.0..=1000.0,

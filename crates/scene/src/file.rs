@@ -143,6 +143,27 @@ pub struct Overlays {
     pub blobs: bool,
 }
 
+impl Overlays {
+    /// Each switch, by its key.
+    pub fn switches(&mut self) -> [(&'static str, &mut bool); 13] {
+        [
+            ("rays", &mut self.rays),
+            ("trails", &mut self.trails),
+            ("paths", &mut self.paths),
+            ("team_colors", &mut self.team_colors),
+            ("labels", &mut self.labels),
+            ("areas", &mut self.areas),
+            ("clusters", &mut self.clusters),
+            ("path_tree", &mut self.path_tree),
+            ("field", &mut self.field),
+            ("local_map", &mut self.local_map),
+            ("collisions", &mut self.collisions),
+            ("density", &mut self.density),
+            ("blobs", &mut self.blobs),
+        ]
+    }
+}
+
 impl Default for Overlays {
     fn default() -> Self {
         Self {

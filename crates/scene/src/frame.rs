@@ -36,6 +36,7 @@ pub enum Pattern {
     Grid,
     Bars,
     Identify,
+    Black,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]

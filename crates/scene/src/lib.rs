@@ -14,6 +14,7 @@ mod pens;
 pub mod polygon;
 mod scene;
 mod scenery;
+mod snapshot;
 mod tracks;
 
 pub use color::Color;
@@ -28,4 +29,5 @@ pub use library::Figure;
 pub use movers::{Crate, Door};
 pub use scene::{Scene, Target};
 pub use scenery::{Placement, Scenery};
+pub use snapshot::{Focus, Layer, Snapshot, Stroke, TeamState};
 pub use tracks::Track;

@@ -1,7 +1,7 @@
 //! The blackboard: each team's tasks and settings, which all its members read and commands change.
 
 use glam::Vec2;
-use scene::{Scene, Setting, Target, Weights};
+use scene::{AtGoal, Scene, Setting, Target, Weights};
 use serde::{Deserialize, Serialize};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -10,6 +10,7 @@ pub(crate) struct Team {
     /// Which of them a flock is being taken to.
     pub stage: usize,
     pub stopped: bool,
+    pub at_goal: Option<AtGoal>,
     pub weights: Weights,
     pub sensor_range: f32,
     pub speed: f32,
@@ -25,6 +26,7 @@ impl Team {
             tasks: tasks.clone(),
             stage: 0,
             stopped: false,
+            at_goal: group.at_goal,
             weights: group.weights,
             sensor_range: group.sensor_range,
             speed: group.speed,

@@ -221,7 +221,7 @@ pub(crate) fn review(scene: &Scene, teams: &mut [Team], bodies: &mut [Body]) {
         let (_, centre, radius) = scene.place(task);
         let is_inside = |body: &Body| body.position.distance_squared(centre) <= radius * radius;
         let is_last = team.stage + 1 == team.tasks.len();
-        let arrived = if group.at_goal == Some(AtGoal::Leave) { Status::Gone } else { Status::Done };
+        let arrived = if team.at_goal == Some(AtGoal::Leave) { Status::Gone } else { Status::Done };
         for sheep in members.iter_mut().filter(|sheep| sheep.can_move()) {
             sheep.status = if is_last && is_inside(sheep) { arrived } else { Status::Busy };
         }

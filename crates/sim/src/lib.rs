@@ -35,4 +35,3 @@ mod world;
 pub use gauge::Gauge;
 pub use navigator::Compiler;
 pub use simulation::Simulation;
-pub use snapshot::{Focus, Layer, Snapshot, Stroke};

@@ -133,7 +133,7 @@ impl Navigator {
             }
             self.take_up(self.progress + 1);
         }
-        let stays = tasks.is_empty() || world.scene.groups[usize::from(me.group)].at_goal == Some(AtGoal::Stay);
+        let stays = tasks.is_empty() || world.teams[usize::from(me.group)].at_goal == Some(AtGoal::Stay);
         if stays { Status::Done } else { Status::Gone }
     }
 

@@ -98,7 +98,7 @@ impl Robot {
                 _ => self.take_up(self.progress + 1),
             }
         }
-        match world.scene.groups[usize::from(me.group)].at_goal {
+        match world.teams[usize::from(me.group)].at_goal {
             _ if team.tasks.is_empty() => Status::Busy,
             Some(AtGoal::Leave) => Status::Gone,
             _ => Status::Done,

@@ -1,5 +1,7 @@
 //! One run of a scene: its state, its tick and its commands.
 
+mod commands;
+
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -9,10 +11,10 @@ use lock::codec;
 use rand::SeedableRng;
 use rand_pcg::Pcg32;
 use rayon::prelude::*;
-use scene::{Behaviour, Command, Scene, Target, limits};
+use scene::{Behaviour, Scene, Target};
 use serde::{Deserialize, Serialize};
 
-use crate::atlas::{self, Atlas};
+use crate::atlas::Atlas;
 use crate::blackboard::Team;
 use crate::body::{Body, Status};
 use crate::grid::Grid;
@@ -224,99 +226,6 @@ impl Simulation {
         self.state.crews = crews;
     }
 
-    /// The goal that an agent, or a shepherd's flock, is making for or has ended at. Failing that, the first flock's.
-    pub fn goal_of(&self, agent: usize) -> Option<usize> {
-        let goal = |(group, progress): (usize, usize)| {
-            let team = &self.state.teams[self.scene.groups[group].herds.unwrap_or(group)];
-            let Target::Goal(goal) = *team.tasks.get(progress + team.stage).or(team.tasks.last())? else { return None };
-            Some(goal)
-        };
-        let own = self.state.bodies.get(agent).map(|body| (body.group.into(), self.state.minds[agent].progress()));
-        own.into_iter().chain(self.scene.groups.iter().filter_map(|group| Some((group.herds?, 0)))).find_map(goal)
-    }
-
-    /// How far each goal that can be moved is from where the file puts it.
-    pub(crate) fn goal_shifts(&self) -> impl Iterator<Item = Vec2> {
-        self.scene
-            .goals
-            .iter()
-            .zip(&self.maps.scene.goals)
-            .take(limits::MOVABLE)
-            .map(|(now, then)| now.position - then.position)
-    }
-
-    /// Those who are making for the goal, or have ended at it, set out for its new place.
-    fn move_goal(&mut self, goal: usize, position: Vec2) {
-        if goal >= self.scene.goals.len().min(limits::MOVABLE) || !position.is_finite() {
-            return;
-        }
-        let ([low, high], State { teams, minds, bodies, places, .. }) =
-            (atlas::charted(&self.maps.scene), &mut self.state);
-        places.insert(goal, position.clamp(low, high));
-        Arc::make_mut(&mut self.scene).goals[goal].position = places[&goal];
-        for (mind, body) in minds.iter_mut().zip(bodies).filter(|(_, body)| body.can_move()) {
-            let team = &teams[usize::from(body.group)];
-            let task = (mind.progress() + team.stage).min(team.tasks.len().saturating_sub(1));
-            if team.tasks.get(task) == Some(&Target::Goal(goal)) {
-                mind.take_up(task);
-                body.status = Status::Busy;
-            }
-        }
-    }
-
-    /// Takes effect in the next tick. A command that names something which the scene lacks does nothing.
-    pub fn apply(&mut self, command: Command) {
-        let State { teams, minds, bodies, fires, movers, .. } = &mut self.state;
-        let mut recall = |group: usize, task: usize| {
-            let members = minds
-                .iter_mut()
-                .zip(bodies.iter_mut())
-                .filter(|(mind, body)| usize::from(body.group) == group && mind.progress() >= task);
-            for (mind, body) in members {
-                mind.take_up(task);
-                body.status = if body.status == Status::Done { Status::Busy } else { body.status };
-            }
-        };
-        match command {
-            Command::Send { target: Target::Goal(at), .. } if at >= self.scene.goals.len() => {}
-            Command::Send { target: Target::Fire(at), .. } | Command::Light { fire: at } if at >= fires.len() => {}
-            Command::Send { group, .. }
-            | Command::Stop { group }
-            | Command::Resume { group }
-            | Command::Set { group, .. }
-                if group >= teams.len() => {}
-            Command::Send { group, target } => {
-                teams[group].stopped = false;
-                let group = self.scene.groups[group].herds.unwrap_or(group);
-                (teams[group].tasks, teams[group].stage, teams[group].stopped) = (vec![target], 0, false);
-                recall(group, 0);
-            }
-            Command::Door { door, shut } => movers.doors.get_mut(door).into_iter().for_each(|door| door.0 = shut),
-            Command::Move { goal, position } => self.move_goal(goal, position),
-            Command::Stop { group } => teams[group].stopped = true,
-            Command::Resume { group } => teams[group].stopped = false,
-            Command::Light { fire } => {
-                fires[fire] = 1.0;
-                for (group, team) in teams.iter().enumerate() {
-                    team.tasks
-                        .iter()
-                        .position(|&task| task == Target::Fire(fire))
-                        .into_iter()
-                        .for_each(|task| recall(group, task));
-                }
-            }
-            Command::Set { group, setting, value } => {
-                *teams[group].setting(setting) = value.max(*setting.range().start()).min(*setting.range().end())
-            }
-            Command::Disable { agent } => bodies
-                .get_mut(agent)
-                .filter(|body| body.is_present())
-                .into_iter()
-                .for_each(|body| (body.status, body.intent) = (Status::Disabled, Vec2::ZERO)),
-        }
-        self.count_workers();
-    }
-
     pub(crate) fn world(&self) -> World<'_> {
         let State { bodies, teams, fires, .. } = &self.state;
         World {
@@ -406,8 +315,8 @@ impl Simulation {
         }
         self.state = state;
         self.scene = self.maps.scene.clone();
-        for (&goal, &position) in &self.state.places {
-            Arc::make_mut(&mut self.scene).goals.get_mut(goal).ok_or("it is of another scene")?.position = position;
+        for (goal, position) in self.state.places.clone() {
+            self.place_goal(goal, position);
         }
         self.atlas.update(&self.scene, &self.state.teams, &self.state.movers.barred());
         self.take_stock();

@@ -3,10 +3,13 @@
 mod blobs;
 mod crowd;
 
+use std::f32::consts::TAU;
+
 use glam::{Vec2, Vec3, Vec3Swizzles};
-use scene::{Activity, AgentState, Color, Line, Overlays, Target, Tile};
+use scene::{Activity, AgentState, Color, Focus, Layer, Line, Overlays, Setting, Snapshot, Stroke, Target, TeamState};
 
 use crate::Simulation;
+use crate::blackboard::Team;
 use crate::body::{Body, Status};
 use crate::mind::Mind;
 use crate::navigator::Navigator;
@@ -21,69 +24,6 @@ const LEGS: usize = 64;
 const MISS: Color = Color::hex(0xff2a1f);
 const HIT: Color = Color::hex(0x22e05a);
 const RECOVERING: Color = Color::hex(0xffb000);
-
-#[derive(Debug, Clone, Default)]
-pub struct Snapshot {
-    pub time: f64,
-    /// By id, absent ones included.
-    pub agents: Vec<AgentState>,
-    pub fires: Vec<f32>,
-    pub shifts: Vec<Vec2>,
-    pub strokes: Vec<Stroke>,
-    /// Each with its overlay, and the agent that carries it.
-    pub tiles: Vec<(Layer, Option<u32>, Tile)>,
-}
-
-/// Which overlays are wanted, and of whom.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Focus {
-    pub overlays: Overlays,
-    pub eye: Vec3,
-    /// The agent whose field and local map are shown.
-    pub chosen: u32,
-}
-
-/// The overlay that a stroke belongs to.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Layer {
-    Rays,
-    Paths,
-    Trails,
-    Areas,
-    Clusters,
-    PathTree,
-    Field,
-    LocalMap,
-    Collisions,
-    Density,
-    Blobs,
-}
-
-impl Layer {
-    pub fn is_in(self, overlays: &Overlays) -> bool {
-        match self {
-            Self::Rays => overlays.rays,
-            Self::Paths => overlays.paths,
-            Self::Trails => overlays.trails,
-            Self::Areas => overlays.areas,
-            Self::Clusters => overlays.clusters,
-            Self::PathTree => overlays.path_tree,
-            Self::Field => overlays.field,
-            Self::LocalMap => overlays.local_map,
-            Self::Collisions => overlays.collisions,
-            Self::Density => overlays.density,
-            Self::Blobs => overlays.blobs,
-        }
-    }
-}
-
-#[derive(Debug, Clone, Copy)]
-pub struct Stroke {
-    pub layer: Layer,
-    /// The agent whose movement between ticks it shares, at each end that does.
-    pub carriers: [Option<u32>; 2],
-    pub line: Line,
-}
 
 impl Simulation {
     pub fn agent_states(&self) -> impl Iterator<Item = AgentState> {
@@ -113,12 +53,45 @@ impl Simulation {
         })
     }
 
+    fn team_states(&self) -> Vec<TeamState> {
+        let mut arrivals = self.arrivals();
+        let state = |(team, group): (&Team, &scene::Group)| TeamState {
+            arrived: arrivals.by_ref().take(group.count).map(u32::from).sum(),
+            stopped: team.stopped,
+            bound_for: team.tasks.last().map(|&task| self.scene.place(task).1),
+            settings: Setting::ALL.map(|setting| *team.clone().setting(setting)),
+        };
+        self.state.teams.iter().zip(&self.scene.groups).map(state).collect()
+    }
+
+    /// A ring round each point of the ground that a team is sent to.
+    fn post_strokes(&self) -> Vec<Stroke> {
+        let mut strokes = Vec::new();
+        for (group, team) in self.state.teams.iter().enumerate() {
+            let post = Target::Goal(self.post_of(group));
+            if team.tasks == [post] {
+                let ((_, centre, radius), height) = (self.scene.place(post), self.scene.level(post) + 0.04);
+                let rim =
+                    |at: u8| (centre + Vec2::from_angle(f32::from(at) * TAU / 32.0) * radius).extend(height).xzy();
+                let color = self.scene.figures[group].color;
+                let line = |at| Line { from: rim(at), to: rim(at + 1), color, opacity: 230, width: 70 };
+                strokes.extend((0..32).map(|at| Stroke { layer: Layer::Marks, carriers: [None; 2], line: line(at) }));
+            }
+        }
+        strokes
+    }
+
     /// The state, with the overlays of the agents in `watched`.
     pub fn snapshot(&self, watched: &[u32], focus: &Focus) -> Snapshot {
         let (world, mut nearby, Overlays { rays, paths, path_tree, .. }) =
             (self.world(), Nearby::default(), focus.overlays);
         let mut snapshot = Snapshot {
             time: self.time(),
+            seed: self.seed(),
+            finished: self.is_finished(),
+            doors: self.state.movers.doors.iter().map(|&(shut, _)| shut).collect(),
+            teams: self.team_states(),
+            strokes: self.post_strokes(),
             agents: self.agent_states().collect(),
             fires: self.state.fires.clone(),
             shifts: self.state.movers.shifts(&self.scene).into_iter().chain(self.goal_shifts()).collect(),

@@ -200,7 +200,7 @@ fn the_sensor_reports_only_the_first_hit_of_each_of_twenty_rays() {
         start(&format!("{}{}{}[world]\nbounds = [[-9, -9], [1, 9]]", agent("a", 0), agent("b", -1), agent("c", -2)), 1);
     simulation.state.bodies[0].facing = Vec2::NEG_Y;
     let overlays = scene::Overlays { rays: true, ..Default::default() };
-    let lines = simulation.snapshot(&[0], &crate::Focus { overlays, ..Default::default() }).strokes;
+    let lines = simulation.snapshot(&[0], &scene::Focus { overlays, ..Default::default() }).strokes;
     let ends: Vec<_> = lines.iter().map(|stroke| stroke.line.to.xz()).collect();
     assert_eq!(ends.len(), 20);
     for (ray, end) in [(0, vec2(0.0, -0.75)), (5, vec2(1.0, 0.0)), (3, vec2(1.0, -0.7265)), (10, vec2(0.0, 2.75))] {

@@ -171,6 +171,10 @@ impl Walker {
             }
             self.take_up(if group.visit == Visit::Nearest { tasks.len() } else { self.progress + 1 });
         }
-        if tasks.is_empty() || group.at_goal == Some(AtGoal::Stay) { Status::Done } else { Status::Gone }
+        if tasks.is_empty() || world.teams[usize::from(me.group)].at_goal == Some(AtGoal::Stay) {
+            Status::Done
+        } else {
+            Status::Gone
+        }
     }
 }

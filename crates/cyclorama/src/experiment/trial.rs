@@ -12,7 +12,7 @@ use scene::Activity;
 use sim::{Gauge, Simulation};
 
 use super::plan::{Cell, Extra, Plan};
-use crate::picture::{Composer, Reel};
+use crate::picture::{Animator, Composer, Reel};
 use crate::sources::INSTALLATIONS;
 use crate::{demo, simulate};
 
@@ -187,14 +187,12 @@ fn frame_rate(gpu: &Arc<Gpu>, simulation: Simulation) -> Result<f64> {
     let (installation, scene) =
         (INSTALLATIONS.open(Path::new("reality-centre"))?.installation()?, simulation.scene().clone());
     let scale = demo::fitting_scale(&installation, gpu.is_software(), None);
-    let (mut composer, mut reel) = (Composer::new(scene.clone(), &installation, scale), Reel::new(simulation));
-    while reel.simulation.time() < FRAMES.1 {
-        reel.tick(composer.focus().eye);
-    }
+    let composer = Composer::new(scene.clone(), &installation, scale);
+    let state = Animator::new(composer, Box::new(Reel::new(simulation))).frame(FRAMES.1)?;
     let mut stage = Stage::new(gpu, installation.clone(), 0..installation.outputs().count(), scale, scene)?;
     let sheets: Vec<_> = stage.sizes().into_iter().map(|size| Sheet::offscreen(gpu, size)).collect();
-    let (sheets, snapshot) = (Vec::from_iter(sheets.iter().map(Some)), reel.snapshot(&composer.focus()));
-    let mut draw = || stage.draw(0, &composer.compose(&snapshot, &snapshot, 0.0, 0.0), &sheets).map(drop);
+    let sheets = Vec::from_iter(sheets.iter().map(Some));
+    let mut draw = || stage.draw(0, &state, &sheets).map(drop);
     draw()?;
     let start = Instant::now();
     (0..FRAMES.0).try_for_each(|_| draw())?;

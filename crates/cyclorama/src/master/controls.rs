@@ -1,11 +1,13 @@
 //! What keys and the mouse do, in whichever node's window they are used.
 
+use console::Transport;
 use glam::{Vec2, Vec3};
 use render::Input;
-use scene::{CameraMode, Scene};
+use scene::{CameraMode, Command};
+use serde_json::json;
 
+use super::performance::Performance;
 use crate::cli::PATTERNS;
-use crate::picture::Composer;
 
 pub const KEYS: &str = "\
 In any node's window:
@@ -25,20 +27,21 @@ const SHIFT: f32 = 0.5;
 /// Radians for a pixel of dragging.
 const GRIP: f32 = 0.003;
 
-/// What the composer cannot do itself.
-pub enum Wish {
-    Pause,
-    Restart,
-    Quit,
-    /// Moves the chosen agent's goal by this much.
-    Shift(Vec2),
+fn transport(show: &mut Performance, order: &Transport) {
+    if show.transport(order).is_ok() {
+        show.note(json!(order));
+    }
 }
 
-pub fn apply(input: Input, composer: &mut Composer, scene: &Scene) -> Option<Wish> {
+pub fn apply(input: Input, show: &mut Performance) {
+    let (composer, scene) = (&mut show.composer, &show.scene);
+    if !matches!(input, Input::Key { key: ' ' | 'r' | 'p', .. }) {
+        composer.steered = !matches!(input, Input::Key { key: 'h', .. });
+    }
     let (rig, overlays) = (&mut composer.rig, &mut composer.overlays);
     let agents: usize = scene.groups.iter().map(|group| group.count).sum();
     match input {
-        Input::Close | Input::Escape => return Some(Wish::Quit),
+        Input::Close | Input::Escape => {}
         Input::Drag(pixels) => rig.nudge(Vec3::ZERO, pixels * Vec2::new(-GRIP, GRIP)),
         Input::Wheel(notches) => rig.nudge(Vec3::Z * notches * 2.0 * STRIDE, Vec2::ZERO),
         Input::Key { key, repeat } => match key {
@@ -49,7 +52,10 @@ pub fn apply(input: Input, composer: &mut Composer, scene: &Scene) -> Option<Wis
                     '↓' => Vec2::NEG_X,
                     _ => Vec2::NEG_Y,
                 };
-                return Some(Wish::Shift(rig.forward().rotate(way) * SHIFT));
+                let (agent, by) = (rig.agent as usize, rig.forward().rotate(way) * SHIFT);
+                if show.apply(Command::Shift { agent, by }).is_ok() {
+                    show.note(json!({ "command": "shift-goal", "agent": agent, "x": by.x, "z": by.y }));
+                }
             }
             'w' | 's' | 'd' | 'a' | 'e' | 'q' | '→' | '←' | '↑' | '↓' => {
                 let axis = |more: char, less: char| f32::from(i8::from(key == more) - i8::from(key == less));
@@ -59,8 +65,14 @@ pub fn apply(input: Input, composer: &mut Composer, scene: &Scene) -> Option<Wis
                 );
             }
             _ if repeat => {}
-            ' ' => return Some(Wish::Pause),
-            'r' => return Some(Wish::Restart),
+            ' ' => {
+                let paused = show.player.is_paused();
+                transport(show, &if paused { Transport::Resume {} } else { Transport::Pause {} });
+                tracing::info!("{}", if paused { "going on" } else { "paused" });
+            }
+            'r' => [Transport::Restart { seed: None }, Transport::Resume {}]
+                .iter()
+                .for_each(|order| transport(show, order)),
             'h' => rig.go_home(scene),
             'n' => rig.agent = (rig.agent + 1) % agents.max(1) as u32,
             '\t' => {
@@ -97,5 +109,4 @@ pub fn apply(input: Input, composer: &mut Composer, scene: &Scene) -> Option<Wis
             _ => {}
         },
     }
-    None
 }

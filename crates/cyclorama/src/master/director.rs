@@ -1,25 +1,24 @@
 //! Answers the network's calls: makes each frame's state, changes shows, and hears what the nodes report.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::{Arc, mpsc};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, anyhow};
+use anyhow::{Context, Result, anyhow};
 use bytes::Bytes;
+use console::Refusal;
 use lock::{Event, codec};
-use net::Order;
-use scene::Scene;
-use screen::{Installation, Picture};
+use net::{Order, Production};
 
 use super::checkpoint::{self, Checkpoint};
-use super::controls::{self, Wish};
 use super::health::Health;
-use super::player::Player;
-use super::{Programme, ShowOptions};
+use super::performance::Performance;
+use super::photograph::{Photographer, Size};
+use super::workshop::Workshop;
+use super::{Programme, ShowOptions, controls};
 use crate::demo::Troupe;
-use crate::picture::Composer;
+use crate::recording::Recorder;
 use crate::wire::{Frame, Note};
 use crate::{signal, still};
 
@@ -28,164 +27,195 @@ const LONGEST_STEP: Duration = Duration::from_millis(500);
 const PICTURE_AFTER: Duration = Duration::from_secs(3);
 const REMIND_EVERY: Duration = Duration::from_secs(10);
 
-/// The picture of the screen that was asked for.
-enum Photograph {
-    Wanted(PathBuf),
-    Arriving(PathBuf, BTreeMap<String, Picture>),
-    Saving(JoinHandle<Result<()>>),
+pub type Errand = Box<dyn FnOnce(&mut Director) + Send>;
+
+/// How other threads reach the director. Errands run between frames, so they must be brief.
+#[derive(Clone)]
+pub struct Line(pub mpsc::Sender<Errand>, pub Arc<tokio::sync::Notify>);
+
+impl Line {
+    pub fn tell(&self, errand: impl FnOnce(&mut Director) + Send + 'static) {
+        drop(self.0.send(Box::new(errand)));
+        self.1.notify_one();
+    }
+
+    pub fn ask<T: Send + 'static>(
+        &self,
+        question: impl FnOnce(&mut Director) -> T + Send + 'static,
+    ) -> console::Result<T> {
+        let (asker, answer) = mpsc::channel();
+        self.tell(move |director| drop(asker.send(question(director))));
+        answer.recv().map_err(|_| Refusal::Failed("the master is stopping".to_owned()))
+    }
 }
 
-pub struct Director<'a> {
-    options: &'a ShowOptions,
-    installation: Arc<Installation>,
-    scene: Arc<Scene>,
-    scene_hash: lock::Hash,
-    composer: Composer,
-    player: Player,
-    paused: bool,
-    edits: mpsc::Receiver<Programme>,
-    staged: Option<Programme>,
+#[derive(Clone, Copy, PartialEq)]
+pub enum Change {
+    /// The same scene or installation, with other contents.
+    Edit,
+    /// Another act of the recording.
+    Act,
+    Scene,
+}
+
+pub struct Director {
+    pub show: Performance,
+    pub health: Health,
+    pub photographer: Photographer,
+    options: ShowOptions,
+    workshop: Arc<Workshop>,
+    errands: mpsc::Receiver<Errand>,
+    /// The next show, and who waits for it. Then the same, until the network has it.
+    staged: Option<(Programme, Change, mpsc::Sender<()>)>,
+    unsent: Option<Production>,
     checkpoints: Option<mpsc::SyncSender<Checkpoint>>,
-    photograph: Option<Photograph>,
+    /// The picture that the command line asks for, before and after it is taken.
+    picture: Option<PathBuf>,
+    saving: Option<JoinHandle<Result<()>>>,
     troupe: Option<Troupe>,
-    health: Health,
     /// The latest frame's number, and when the first and the latest went out.
     frame: Option<(u64, Instant, Instant)>,
     reported: Instant,
     outcome: Option<Result<()>>,
 }
 
-impl<'a> Director<'a> {
+impl Director {
     pub fn new(
-        first: Programme,
-        edits: mpsc::Receiver<Programme>,
-        options: &'a ShowOptions,
-        picture: Option<PathBuf>,
+        mut first: Programme,
+        workshop: Arc<Workshop>,
+        errands: mpsc::Receiver<Errand>,
+        options: ShowOptions,
         troupe: Option<Troupe>,
-    ) -> Self {
-        let Programme { production, installation, mut composer, mut simulation, scene_hash } = first;
-        (composer.pattern, composer.stamp) = (options.pattern.pattern, options.stamp);
+    ) -> Result<Self> {
+        (first.composer.pattern, first.composer.stamp) = (options.pattern.pattern, options.stamp);
         let (saved, checkpoints) = options.state.as_deref().map(checkpoint::open).unzip();
         let mut paused = false;
         if let Some(saved) = saved.flatten() {
-            match if saved.scene_hash == scene_hash {
-                simulation.restore(&saved.simulation)
+            let is_same = saved.scene_hash == first.scene_hash;
+            match if is_same {
+                first.piece.feed.restore(&saved.simulation)
             } else {
                 Err("the scene has changed".to_owned())
             } {
                 Ok(()) => {
-                    tracing::info!(
-                        "resuming from the checkpoint at {:.2} s of the run with seed {}",
-                        simulation.time(),
-                        simulation.seed()
-                    );
-                    composer.rig.succeed(&saved.rig);
+                    first.composer.rig.succeed(&saved.rig);
                     paused = saved.paused;
                 }
                 Err(cause) => tracing::warn!("starting afresh, not from the checkpoint: {cause}"),
             }
         }
         let mut health = Health::default();
-        health.enrol(&production.roster);
-        Self {
-            options,
-            installation,
-            scene: simulation.scene().clone(),
-            scene_hash,
-            composer,
-            player: Player::new(simulation, !options.once, checkpoints.is_some()),
-            paused,
-            edits,
-            staged: None,
-            checkpoints,
-            photograph: picture.map(Photograph::Wanted),
-            troupe,
+        health.enrol(&first.production.roster);
+        let mut show = Performance::new(
+            first,
+            options.record.as_deref().map(Recorder::create).transpose()?,
+            checkpoints.is_some(),
+        );
+        show.player.repeats = !options.once;
+        show.player.pause(paused || options.paused);
+        Ok(Self {
+            show,
             health,
+            photographer: Photographer::default(),
+            picture: options.picture.clone(),
+            options,
+            workshop,
+            errands,
+            staged: None,
+            unsent: None,
+            checkpoints,
+            saving: None,
+            troupe,
             frame: None,
             reported: Instant::now(),
             outcome: None,
-        }
+        })
     }
 
     pub fn finish(mut self) -> Result<Health> {
         drop(self.troupe.take());
-        self.develop();
-        if let Some(Photograph::Saving(saving)) = self.photograph {
-            saving.join().map_err(|_| anyhow!("the picture could not be made"))??;
-        }
+        self.photographer.develop(&self.show.installation);
+        self.show.record();
+        self.show.recorder.map_or(Ok(()), Recorder::finish)?;
+        self.saving.map_or(Ok(()), |saving| saving.join().map_err(|_| anyhow!("the picture could not be made"))?)?;
         self.outcome.unwrap_or(Ok(())).map(|()| self.health)
     }
 
-    /// A change to the installation alone leaves the run going.
-    fn change_to(&mut self, Programme { production, installation, mut composer, simulation, scene_hash }: Programme) {
-        composer.succeed(&self.composer);
-        if scene_hash != self.scene_hash {
-            self.scene = simulation.scene().clone();
-            self.player = Player::new(simulation, !self.options.once, self.checkpoints.is_some());
-        }
-        self.health.enrol(&production.roster);
-        self.troupe.iter_mut().for_each(|troupe| troupe.cast(&production.roster));
-        (self.installation, self.composer, self.scene_hash) = (installation, composer, scene_hash);
+    /// `done` is answered when the programme is on the screen, and dropped if it will not be.
+    pub fn stage(&mut self, programme: Programme, change: Change, done: mpsc::Sender<()>) {
+        self.unsent = Some(programme.production.clone());
+        self.staged = Some((programme, change, done));
     }
 
-    /// Saves the pictures that have come, which are all that will.
-    fn develop(&mut self) {
-        let arriving = self.photograph.take_if(|photograph| matches!(photograph, Photograph::Arriving(..)));
-        let Some(Photograph::Arriving(path, mut pictures)) = arriving else { return };
-        let installation = self.installation.clone();
-        self.photograph = Some(Photograph::Saving(std::thread::spawn(move || {
-            let pictures: Vec<_> = installation.outputs().map(|(label, _)| pictures.remove(&label)).collect();
-            let saved = still::save(&path, &screen::unroll(&installation, &pictures));
+    fn begin(&mut self, serial: u64) {
+        let Some((programme, change, done)) = self.staged.take_if(|(staged, ..)| staged.production.serial == serial)
+        else {
+            return;
+        };
+        tracing::info!("the edit is applied from frame {}", self.health.frames());
+        self.health.enrol(&programme.production.roster);
+        self.troupe.iter_mut().for_each(|troupe| troupe.cast(&programme.production.roster));
+        self.show.change_to(programme, change);
+        let _ = done.send(());
+    }
+
+    fn save_picture(&mut self, path: PathBuf) {
+        let (asker, negatives) = mpsc::channel();
+        self.photographer.ask(Size::Full, asker);
+        self.saving = Some(std::thread::spawn(move || {
+            let picture =
+                negatives.recv().ok().and_then(|negatives| negatives.unroll()).context("no node sent a picture");
+            let saved = picture.and_then(|picture| still::save(&path, &picture));
             saved
                 .inspect(|()| tracing::info!("saved a picture of the screen as {}", path.display()))
                 .inspect_err(|error| tracing::error!("{error:#}"))
-        })));
+        }));
     }
 
     fn hear(&mut self, node: &str, note: Note) {
-        match (note, &mut self.photograph) {
-            (Note::Input(input), _) => match controls::apply(input, &mut self.composer, &self.scene) {
-                Some(Wish::Pause) => {
-                    self.paused ^= true;
-                    tracing::info!("{}", if self.paused { "paused" } else { "going on" });
-                }
-                Some(Wish::Restart) => (self.player.restart, self.paused) = (true, false),
-                Some(Wish::Shift(by)) => self.player.shift += by,
-                Some(Wish::Quit) if self.troupe.is_some() => self.outcome = Some(Ok(())),
-                _ => {}
-            },
-            (Note::Picture(output, picture), Some(Photograph::Arriving(_, pictures))) => {
-                let sender =
-                    self.installation.nodes.iter().find(|known| known.name == node && output < known.outputs.len());
-                pictures.extend(sender.map(|node| (node.label(output), picture)));
+        match note {
+            Note::Input(render::Input::Close | render::Input::Escape) if self.troupe.is_some() => {
+                self.outcome = Some(Ok(()))
             }
-            _ => {}
+            Note::Input(input) => controls::apply(input, &mut self.show),
+            Note::Adapter(adapter) => self.health.set_adapter(node, &adapter),
+            Note::Picture { frame, output, picture } if self.frame.is_some_and(|(latest, ..)| latest == frame) => {
+                let sender = self
+                    .show
+                    .installation
+                    .nodes
+                    .iter()
+                    .find(|known| known.name == node && output < known.outputs.len());
+                sender
+                    .map(|node| node.label(output))
+                    .into_iter()
+                    .zip([picture])
+                    .for_each(|(label, picture)| self.photographer.receive(label, picture));
+            }
+            Note::Picture { .. } => {}
         }
     }
 }
 
-impl net::Director for Director<'_> {
+impl net::Director for Director {
     fn frame(&mut self, number: u64, show: u64) -> Bytes {
-        if let Some(programme) = self.staged.take_if(|staged| staged.production.serial == show) {
-            tracing::info!("the edit is applied from frame {number}");
-            self.change_to(programme);
-        }
+        self.photographer.develop(&self.show.installation);
+        self.begin(show);
         let now = Instant::now();
         let (first, latest) = self.frame.map_or((now, now), |(_, first, latest)| (first, latest));
         self.frame = Some((number, first, now));
         self.health.count_frame(now);
-        let elapsed = (now - latest).min(LONGEST_STEP);
-        let (before, after, share) =
-            self.player.advance(if self.paused { 0.0 } else { elapsed.as_secs_f64() }, self.composer.focus());
-        let state = self.composer.compose(&before, &after, share, elapsed.as_secs_f32());
-
-        self.develop();
-        let due = now - first > PICTURE_AFTER || self.options.frames == Some(number + 1);
-        let photograph = due && matches!(self.photograph, Some(Photograph::Wanted(_)));
-        if let Some(Photograph::Wanted(path)) = self.photograph.take_if(|_| photograph) {
-            self.photograph = Some(Photograph::Arriving(path, BTreeMap::new()));
+        let state = self.show.frame((now - latest).min(LONGEST_STEP).as_secs_f64());
+        if let Some(path) =
+            self.picture.take_if(|_| now - first > PICTURE_AFTER || self.options.frames == Some(number + 1))
+        {
+            self.save_picture(path);
         }
-        codec::encode(&Frame { state, photograph }).into()
+        codec::encode(&Frame {
+            state,
+            photograph: self.photographer.expose(&self.show.installation, self.workshop.scale),
+        })
+        .into()
     }
 
     fn event(&mut self, event: Event) {
@@ -196,9 +226,8 @@ impl net::Director for Director<'_> {
                 self.outcome = Some(Err(anyhow!("{node}: {reason}")))
             }
             Event::Trouble { node, reason } => tracing::error!("{node}: {reason}"),
-            Event::Abandoned { show } if self.staged.take_if(|staged| staged.production.serial == show).is_some() => {
-                tracing::error!("a node cannot load the edit, so the last good version stays");
-            }
+            Event::Started { show, .. } => self.begin(show),
+            Event::Abandoned { show } => drop(self.staged.take_if(|(staged, ..)| staged.production.serial == show)),
             Event::Note { node, note } => codec::decode(&note).into_iter().for_each(|note| self.hear(&node, note)),
             _ => {}
         }
@@ -211,13 +240,17 @@ impl net::Director for Director<'_> {
         if signal::stopping() || self.outcome.is_some() {
             return Some(Order::Stop);
         }
-        if let Some((simulation, checkpoints)) = self.player.saves.try_recv().ok().zip(self.checkpoints.as_ref()) {
-            let _ = checkpoints.try_send(Checkpoint {
-                scene_hash: self.scene_hash,
-                paused: self.paused,
-                rig: self.composer.rig.clone(),
-                simulation,
-            });
+        while let Ok(errand) = self.errands.try_recv() {
+            errand(self);
+        }
+        let show = &mut self.show;
+        if let Some(position) = show.cue.take() {
+            let workshop = self.workshop.clone();
+            std::thread::spawn(move || workshop.cue(position).inspect_err(|refusal| tracing::error!("{refusal}")));
+        }
+        if let Some((simulation, checkpoints)) = show.player.saved.take().zip(self.checkpoints.as_ref()) {
+            let (paused, rig) = (show.player.is_paused(), show.composer.rig.clone());
+            let _ = checkpoints.try_send(Checkpoint { scene_hash: show.scene_hash, paused, rig, simulation });
         }
         if self.frame.is_none() && self.reported.elapsed() > REMIND_EVERY && !self.health.missing().is_empty() {
             self.reported = Instant::now();
@@ -226,7 +259,6 @@ impl net::Director for Director<'_> {
             self.reported = Instant::now();
             tracing::info!("{}", self.health.table());
         }
-        let edit = self.edits.try_recv().ok()?;
-        Some(Order::Stage(self.staged.insert(edit).production.clone()))
+        self.unsent.take().map(Order::Stage)
     }
 }

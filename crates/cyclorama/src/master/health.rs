@@ -1,7 +1,9 @@
 //! How each node is doing: its standing as it changes, and its timings since the start.
 
+use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
+use console::status::{self, Quantiles, Vitals};
 use hdrhistogram::Histogram;
 use lock::{Event, Measure, Standing};
 use serde_json::json;
@@ -17,6 +19,11 @@ const MEASURES: [(Measure, &str); 4] = [
 /// A node that holds the others is named no more often than this.
 const QUIET: Duration = Duration::from_secs(10);
 
+/// Seconds for which each node's means are kept.
+const KEPT: usize = 120;
+/// How long a node counts as holding the others, and over what time the recent rate is taken.
+const LATELY: [Duration; 2] = [Duration::from_secs(5), Duration::from_secs(2)];
+
 struct Node {
     name: String,
     standing: Option<Standing>,
@@ -25,6 +32,10 @@ struct Node {
     late: u64,
     evictions: u64,
     named_at: Option<Instant>,
+    held_at: Option<Instant>,
+    adapter: Option<String>,
+    /// By the second since the first frame: the sum of milliseconds and the count, for each measure.
+    recent: VecDeque<(u64, [(f32, f32); 4])>,
 }
 
 #[derive(Default)]
@@ -34,6 +45,7 @@ pub struct Health {
     /// When the first frame and the latest went out.
     span: Option<(Instant, Instant)>,
     longest_frame: Duration,
+    recent_frames: VecDeque<Instant>,
 }
 
 fn word(standing: Option<Standing>) -> &'static str {
@@ -68,6 +80,9 @@ impl Health {
                 late: 0,
                 evictions: 0,
                 named_at: None,
+                held_at: None,
+                adapter: None,
+                recent: VecDeque::new(),
             });
         }
         &mut self.nodes[at]
@@ -77,6 +92,61 @@ impl Health {
         let (first, latest) = self.span.unwrap_or((now, now));
         (self.frames, self.span, self.longest_frame) =
             (self.frames + 1, Some((first, now)), self.longest_frame.max(now - latest));
+        self.recent_frames.push_back(now);
+        while self.recent_frames.pop_front_if(|then| now - *then > LATELY[1]).is_some() {}
+    }
+
+    pub fn frames(&self) -> u64 {
+        self.frames
+    }
+
+    pub fn recent_rate(&self) -> f64 {
+        self.recent_frames
+            .front()
+            .map_or(0.0, |first| self.recent_frames.len() as f64 / first.elapsed().as_secs_f64().max(0.5))
+    }
+
+    fn second(&self) -> u64 {
+        self.span.map_or(0, |(first, _)| first.elapsed().as_secs())
+    }
+
+    pub fn set_adapter(&mut self, node: &str, adapter: &str) {
+        self.node(node).adapter = Some(adapter.chars().take(200).collect());
+    }
+
+    pub fn nodes(&self) -> Vec<status::Node> {
+        let node = |node: &Node| {
+            let [draw_ms, barrier_wait_ms, present_offset_ms, round_trip_ms] =
+                node.timings.each_ref().map(quantiles).map(|[median, p99]| Quantiles { median, p99 });
+            status::Node {
+                name: node.name.clone(),
+                state: word(node.standing),
+                adapter: node.adapter.clone(),
+                holding: node.held_at.is_some_and(|then| then.elapsed() < LATELY[0]),
+                late_frames: node.late,
+                evictions: node.evictions,
+                draw_ms,
+                barrier_wait_ms,
+                present_offset_ms,
+                round_trip_ms,
+            }
+        };
+        self.nodes.iter().map(node).collect()
+    }
+
+    pub fn vitals(&self) -> Vec<Vitals> {
+        let seconds = self.second().saturating_sub(KEPT as u64)..self.second();
+        let vitals = |node: &Node| {
+            let mean = |second, measure: usize| {
+                let (sum, count) =
+                    node.recent[node.recent.binary_search_by_key(&second, |(at, _)| *at).ok()?].1[measure];
+                (count > 0.0).then(|| sum / count)
+            };
+            let [draw_ms, barrier_wait_ms, present_offset_ms] =
+                [0, 1, 2].map(|measure| seconds.clone().map(|second| mean(second, measure)).collect());
+            Vitals { name: node.name.clone(), draw_ms, barrier_wait_ms, present_offset_ms }
+        };
+        self.nodes.iter().map(vitals).collect()
     }
 
     pub fn missing(&self) -> Vec<&str> {
@@ -101,11 +171,17 @@ impl Health {
             }
             Event::Timed { ref node, measure, took } => {
                 let at = MEASURES.iter().position(|(known, _)| *known == measure).unwrap_or(0);
-                self.node(node).timings[at].saturating_record(took.as_micros() as u64);
+                let (second, Node { timings, recent, .. }) = (self.second(), self.node(node));
+                timings[at].saturating_record(took.as_micros() as u64);
+                let (_, mut sums) = recent.pop_back_if(|(last, _)| *last == second).unwrap_or_default();
+                sums[at] = (sums[at].0 + took.as_secs_f32() * 1000.0, sums[at].1 + 1.0);
+                recent.push_back((second, sums));
+                recent.drain(..recent.len().saturating_sub(KEPT + 1));
             }
             Event::Late { ref node } => self.node(node).late += 1,
             Event::Held { node: ref name, took } if frame > 1 => {
                 let node = self.node(name);
+                node.held_at = Some(Instant::now());
                 if node.named_at.is_none_or(|then| then.elapsed() > QUIET) {
                     node.named_at = Some(Instant::now());
                     tracing::warn!("{name} is slow: it held the others for {} ms", took.as_millis());
@@ -143,14 +219,7 @@ impl Health {
     }
 
     pub fn json(&self) -> serde_json::Value {
-        let node = |node: &Node| {
-            let mut object = json!({ "name": node.name, "state": word(node.standing), "late_frames": node.late, "evictions": node.evictions });
-            for ((_, name), [median, p99]) in MEASURES.iter().zip(node.timings.iter().map(quantiles)) {
-                object[format!("{name}_ms")] = json!({ "median": median, "p99": p99 });
-            }
-            object
-        };
-        let (longest, nodes) = (self.longest_frame.as_secs_f64() * 1000.0, Vec::from_iter(self.nodes.iter().map(node)));
+        let (longest, nodes) = (self.longest_frame.as_secs_f64() * 1000.0, self.nodes());
         json!({ "frames": self.frames, "frame_rate": self.rate(), "longest_frame_ms": longest, "nodes": nodes })
     }
 }

@@ -1,67 +1,137 @@
-//! Loads the installation and the scene, and loads them again when their files change.
+//! Makes all that a show needs from an installation, and a scene or a recording.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, mpsc};
+use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use input::Fault;
 use net::{Bundle, Production};
+use scene::Scene;
 use screen::{Installation, Survey};
-use sim::Simulation;
 
-use crate::picture::Composer;
-use crate::sources::{INSTALLATIONS, SCENES};
+use super::draft::Draft;
+use crate::picture::{Composer, Feed, Reel};
+use crate::recording::{Recording, Replay};
+use crate::sources::{INSTALLATIONS, SCENES, Source};
 use crate::wire::{self, Staging};
 
-const POLL: Duration = Duration::from_millis(200);
+/// What is to be shown.
+#[derive(Clone)]
+pub enum Bill {
+    Scene(Draft),
+    /// From this second on.
+    Replay(Arc<Recording>, f64),
+}
+
+/// One scene, ready to run.
+pub struct Piece {
+    pub source: Source,
+    pub scene: Arc<Scene>,
+    pub feed: Box<dyn Feed>,
+    /// The recording, its act, and the second to begin at.
+    pub replay: Option<(Arc<Recording>, usize, f64)>,
+}
+
+type Stamp = Option<(SystemTime, u64)>;
+
+fn stamp(path: &Path) -> (PathBuf, Stamp) {
+    (path.to_owned(), path.metadata().and_then(|about| Ok((about.modified()?, about.len()))).ok())
+}
+
+impl Bill {
+    pub fn open(name: &Path) -> Result<Self, Fault> {
+        Ok(if Recording::is_one(name) {
+            Self::Replay(Recording::open(name)?, 0.0)
+        } else {
+            Self::Scene(Draft::open(&SCENES, name)?)
+        })
+    }
+
+    pub fn name(&self) -> String {
+        match self {
+            Self::Scene(draft) => draft.name().to_owned(),
+            Self::Replay(recording, _) => recording.path.display().to_string(),
+        }
+    }
+
+    /// Adds to `read` every file that it reads or looks for.
+    pub fn piece(&self, read: &mut Vec<(PathBuf, Stamp)>) -> Result<Piece, Fault> {
+        let (mut source, replay) = match self {
+            Self::Scene(draft) => (draft.source(), None),
+            Self::Replay(recording, position) => {
+                let act = recording.act_at(*position);
+                (recording.source(act)?, Some((recording.clone(), act, *position)))
+            }
+        };
+        let scene = source.scene();
+        read.extend(source.folder.paths().iter().map(|path| stamp(path)));
+        let scene = scene?;
+        let feed: Box<dyn Feed> = match &replay {
+            None => Box::new(Reel::new(crate::compiled::simulation(&scene, scene.seed)?)),
+            Some((recording, act, _)) => Box::new(Replay::new(recording, *act, &scene)?),
+        };
+        Ok(Piece { source, scene, feed, replay })
+    }
+}
 
 /// One good version of everything.
 pub struct Programme {
     pub production: Production,
     pub installation: Arc<Installation>,
     pub composer: Composer,
-    pub simulation: Simulation,
+    pub piece: Piece,
     /// The hash of the scene and its models.
     pub scene_hash: lock::Hash,
 }
 
-type Stamp = Option<(SystemTime, u64)>;
-
 pub struct Loader {
-    installation: PathBuf,
-    scene: PathBuf,
+    pub room: Draft,
+    pub bill: Bill,
     pub staging: Staging,
     serial: u64,
     /// Every file that the last try read or looked for, as it was then.
-    watched: Vec<(PathBuf, Stamp)>,
-}
-
-fn stamp(path: &Path) -> Stamp {
-    path.metadata().and_then(|about| Ok((about.modified()?, about.len()))).ok()
+    pub watched: Vec<(PathBuf, Stamp)>,
 }
 
 impl Loader {
-    pub fn new(installation: &Path, scene: &Path, staging: Staging) -> Self {
-        Self { installation: installation.to_owned(), scene: scene.to_owned(), staging, serial: 0, watched: Vec::new() }
+    pub fn new(installation: &Path, scene: &Path, staging: Staging) -> Result<Self, Fault> {
+        Ok(Self {
+            room: Draft::open(&INSTALLATIONS, installation)?,
+            bill: Bill::open(scene)?,
+            staging,
+            serial: 0,
+            watched: Vec::new(),
+        })
+    }
+
+    /// The watched files as they are now.
+    pub fn look(&self) -> Vec<(PathBuf, Stamp)> {
+        self.watched.iter().map(|(path, _)| stamp(path)).collect()
+    }
+
+    /// Adds the installation's file and the scene's to those watched, as they are now.
+    pub fn watch_own_files(&mut self) {
+        let scene = if let Bill::Scene(draft) = &self.bill { draft.path() } else { None };
+        let own = Vec::from_iter(self.room.path().into_iter().chain(scene).map(stamp));
+        self.watched.retain(|(path, _)| own.iter().all(|(known, _)| known != path));
+        self.watched.extend(own);
     }
 
     pub fn load(&mut self) -> Result<Programme, Fault> {
-        self.watched = [&self.installation, &self.scene].map(|path| (path.clone(), stamp(path))).into();
-        let (room, mut stage) = (INSTALLATIONS.open(&self.installation)?, SCENES.open(&self.scene)?);
-        let (installation, scene) = (room.installation()?, stage.scene());
-        self.watched.extend(stage.folder.paths().iter().map(|path| (path.clone(), stamp(path))));
-        let scene = scene?;
-        let simulation = crate::compiled::simulation(&scene, scene.seed)?;
+        self.watched.clear();
+        self.watch_own_files();
+        let room = self.room.source();
+        let (installation, piece) = (room.installation()?, self.bill.piece(&mut self.watched)?);
         Survey::new(&installation)
             .warnings
             .iter()
             .for_each(|warning| tracing::warn!("{}: {warning}", room.document.name()));
 
-        let mut scene_hash = blake3::Hasher::new();
+        let (stage, mut scene_hash) = (&piece.source, blake3::Hasher::new());
         for bytes in stage.folder.files().values().map(|bytes| &bytes[..]).chain([stage.document.text().as_bytes()]) {
             scene_hash.update(bytes);
         }
-        let bundle = Bundle::new(&wire::pack(&room, &stage, self.staging));
+        let bundle = Bundle::new(&wire::pack(&room, stage, self.staging));
         self.serial += 1;
         let production = Production {
             serial: self.serial,
@@ -70,30 +140,7 @@ impl Loader {
             period: Duration::from_secs_f64(1.0 / installation.refresh),
             patience: Duration::from_secs_f64(installation.patience),
         };
-        let composer = Composer::new(scene, &installation, self.staging.scale);
-        Ok(Programme { production, installation, composer, simulation, scene_hash: scene_hash.finalize().into() })
-    }
-
-    /// Yields each good edit, and reports each bad one.
-    pub fn watch(mut self) -> mpsc::Receiver<Programme> {
-        let (edits, receiver) = mpsc::channel();
-        std::thread::spawn(move || {
-            let mut seen = Vec::new();
-            loop {
-                std::thread::sleep(POLL);
-                let now: Vec<_> = self.watched.iter().map(|(path, _)| (path.clone(), stamp(path))).collect();
-                // An editor may still be writing, so a change must stand for one more look.
-                if now != self.watched && now == seen {
-                    match self.load() {
-                        Ok(programme) => drop(edits.send(programme)),
-                        Err(fault) => {
-                            tracing::error!("the edit is not applied, and the last good version stays:\n{fault}")
-                        }
-                    }
-                }
-                seen = now;
-            }
-        });
-        receiver
+        let composer = Composer::new(piece.scene.clone(), &installation, self.staging.scale);
+        Ok(Programme { production, installation, composer, piece, scene_hash: scene_hash.finalize().into() })
     }
 }

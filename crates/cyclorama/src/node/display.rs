@@ -96,7 +96,12 @@ impl<'a> Display<'a> {
         drop(self.reports.send(report));
     }
 
+    fn tell(&self, note: &Note) {
+        self.report(Report::Note(codec::encode(note).into()));
+    }
+
     fn report_loaded(&self, show: ShowId) {
+        self.tell(&Note::Adapter(self.gpu.describe()));
         self.report(Report::Loaded { show, vsync: self.desktop.is_some() && !self.gpu.is_software() });
     }
 
@@ -209,20 +214,15 @@ impl<'a> Display<'a> {
         }
         self.status = None;
         self.arrange(&loaded.placings)?;
-        for (output, picture) in frame
-            .photograph
-            .then(|| loaded.stage.photograph(number, &frame.state))
-            .transpose()?
-            .into_iter()
-            .flatten()
-            .enumerate()
-        {
-            if picture.rgb.len() < lock::limits::MESSAGE - 1024 {
-                self.report(Report::Note(codec::encode(&Note::Picture(output, picture)).into()));
-            }
-        }
         let sheets = self.acquire()?;
         loaded.stage.draw(number, &frame.state, &sheets.iter().map(Option::as_ref).collect::<Vec<_>>())?;
+        for (output, picture) in
+            frame.photograph.map(|scale| loaded.stage.glimpse(scale)).transpose()?.into_iter().flatten().enumerate()
+        {
+            if picture.rgb.len() < lock::limits::MESSAGE - 1024 {
+                self.tell(&Note::Picture { frame: number, output, picture });
+            }
+        }
         let ready_ns = unix_ns();
         let state = if self.trace.is_on() {
             blake3::hash(&codec::encode(&frame.state)).to_hex()[..32].to_owned()

@@ -47,6 +47,20 @@ impl Rig {
         self.pose.world_from_local().transform_point3(self.eye_in_room)
     }
 
+    pub fn pose(&self) -> Pose {
+        self.pose
+    }
+
+    /// Makes for this place. The camera becomes free.
+    pub fn look(&mut self, pose: Pose) {
+        self.wanted = pose;
+        self.nudge(Vec3::ZERO, Vec2::ZERO);
+    }
+
+    pub(super) fn cut_to(&mut self, pose: Pose) {
+        (self.mode, self.wanted, self.pose, self.velocity) = (CameraMode::Free, pose, pose, Default::default());
+    }
+
     /// The way that it faces, on the ground.
     pub fn forward(&self) -> Vec2 {
         heading_vector(self.pose.yaw)

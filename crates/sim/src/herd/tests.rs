@@ -7,8 +7,9 @@ use rand_pcg::Pcg32;
 use rayon::prelude::*;
 use scene::{Command, Overlays};
 
+use crate::Simulation;
 use crate::tests::{positions, run, seeds, start, start_in};
-use crate::{Focus, Layer, Simulation};
+use scene::{Focus, Layer};
 
 const RADIUS: f32 = 0.43;
 const HALF: Vec2 = vec2(22.0, 16.0);

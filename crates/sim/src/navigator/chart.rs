@@ -117,7 +117,7 @@ impl Chart {
     pub fn spot(&self, scene: &Scene, group: u16, target: Target) -> Option<Spot> {
         let Target::Goal(at) = target else { return None };
         let ((router, spots), goal) = (self.groups[usize::from(group)].as_ref()?, &scene.goals[at]);
-        if goal.position == self.places[at] { spots[at] } else { stand(&self.routers[*router], goal) }
+        if self.places.get(at) == Some(&goal.position) { spots[at] } else { stand(&self.routers[*router], goal) }
     }
 }
 

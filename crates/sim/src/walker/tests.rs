@@ -5,8 +5,9 @@ use input::Folder;
 use rayon::prelude::*;
 use scene::{Activity, Command, Overlays, Target};
 
+use crate::Simulation;
 use crate::tests::{positions, run, seeds, start, start_in};
-use crate::{Focus, Layer, Simulation};
+use scene::{Focus, Layer};
 
 const BOTH: [&str; 2] = ["pedestrian", "stroller"];
 
