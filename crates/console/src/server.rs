@@ -58,7 +58,10 @@ impl Console {
     pub fn serve(self, show: Arc<dyn Show>) -> io::Result<()> {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().max_blocking_threads(64).build()?;
         self.listener.set_nonblocking(true)?;
-        let listener = runtime.block_on(async { tokio::net::TcpListener::from_std(self.listener) })?;
+        let listener = {
+            let _entered = runtime.enter();
+            tokio::net::TcpListener::from_std(self.listener)?
+        };
         let router = api::router(show, self.guard);
         std::thread::Builder::new()
             .name("console".into())

@@ -9,7 +9,7 @@ use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use tokio_rustls::TlsAcceptor;
 
-#[expect(deprecated, reason = "ring lacks post-quantum algorithms, but builds with no CMake and is what QUIC uses")]
+#[expect(deprecated, reason = "ring lacks post-quantum key exchange, but builds with no more than a C compiler")]
 pub fn cryptography() -> Arc<rustls::crypto::CryptoProvider> {
     Arc::new(rustls::crypto::ring::default_provider())
 }
