@@ -2,26 +2,31 @@
 //! `cargo bench --workspace --bench bench -- demo faults`.
 #![expect(dead_code, reason = "the tests use the rest of the shared modules")]
 
+mod browser;
 mod cluster;
+mod operator;
 mod peer;
 mod site;
 mod yards;
 
 use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
+use browser::Browser;
 use cluster::{Cluster, Network, evictions};
+use operator::Operator;
 use rustix::process::Signal;
-use serde_json::Value;
+use serde_json::{Value, json};
 use site::{Site, display, installation, status, wait_for};
 
 fn main() {
     let wanted: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let all: [(&str, fn()); 8] = [
+    let all: [(&str, fn()); 9] = [
         ("demo", demo),
         ("robots", robots),
         ("areas", peer::areas),
         ("crowds", crowds),
         ("herding", herding),
+        ("console", console),
         ("faults", faults),
         ("loss", loss),
         ("soak", soak),
@@ -123,6 +128,85 @@ fn herding() {
         assert!(run.status().unwrap().success());
         println!("  {plan}: {:.0?}; tables and plots are in {out}", start.elapsed());
     }
+}
+
+/// What a watcher costs the demo, how soon a command shows, and the map under 10,000 agents.
+fn console() {
+    let site = Site::new();
+    let demo = Operator::of(site.start("demo --offscreen --console 0 --paused"));
+    demo.process.says("is in lock");
+    demo.step(200);
+    // The page's own requests are made without a browser, which at a site runs on another machine.
+    let mut socket = demo.socket();
+    let mut frames = [0, 0];
+    for turn in 0..16 {
+        let (first, start, is_watched) =
+            (demo.status()["frame"].as_u64().unwrap(), Instant::now(), matches!(turn % 4, 1 | 2));
+        let is_running = || start.elapsed().as_secs() < 3;
+        std::thread::scope(|scope| {
+            scope.spawn(|| {
+                while is_watched && start.elapsed().as_secs_f64() < 2.6 {
+                    demo.authorised("/api/preview", None);
+                    pause(1.0_f64.min(2.9 - start.elapsed().as_secs_f64()).max(0.0));
+                }
+            });
+            while is_running() {
+                if is_watched {
+                    socket.send("next".into()).unwrap();
+                    (0..2).for_each(|_| drop(socket.read().unwrap()));
+                } else {
+                    pause(0.05);
+                }
+            }
+        });
+        frames[usize::from(is_watched)] +=
+            ((demo.status()["frame"].as_u64().unwrap() - first) as f64 * 3000.0 / start.elapsed().as_secs_f64()) as u64;
+    }
+    println!(
+        "  watched, the demo keeps {:.3} of its {:.1} frames/s",
+        frames[1] as f64 / frames[0] as f64,
+        frames[0] as f64 / 24_000.0
+    );
+    drop(demo);
+
+    site.write("room.toml", installation(6, [16, 24], ""));
+    site.write("scene.toml", site::ROAMING);
+    let demo = Operator::demo(&site, "--scene scene.toml --trace trace --record orders.rec");
+    let sent = [(); 40].map(|()| {
+        pause(0.137);
+        let sent = now_ns();
+        demo.order("go", json!({ "group": "a" }));
+        sent
+    });
+    pause(1.5);
+    let told: Value = serde_json::from_str(&site.run("check orders.rec --json")).unwrap();
+    let trace = site.trace("n0");
+    // A command shows in the first frame that lies past the tick at which it was taken.
+    let delay = |(sent, command): (&u64, &Value)| {
+        trace.iter().find(|shown| Some(shown.time) > command["time"].as_f64()).unwrap().present_ns - sent
+    };
+    let mut delays = Vec::from_iter(sent.iter().zip(told["commands"].as_array().unwrap()).map(delay));
+    delays.sort_unstable();
+    let [median, worst] = [20, 39].map(|at| delays[at] as f64 / 1e6);
+    println!(
+        "  a command shows after {median:.0} ms, at worst {worst:.0}: {:.2} of a tick and three frames at 60 Hz",
+        worst / 100.0
+    );
+    drop(demo);
+
+    site.run("keygen key");
+    let rates = [50, 10_000].map(|count| {
+        let group = format!("name = 'a'\nbehaviour = 'pedestrian'\ncount = {count}\nstart = [[-90, -60], [40, 60]]\ngoals = ['g']");
+        site.write("scene.toml", format!("format = 1\nworld.bounds = [[-100, -70], [100, 70]]\n[[goal]]\nname = 'g'\nposition = [90, 0]\n[[group]]\n{group}"));
+        let master = Operator::of(site.start("master --installation room.toml --scene scene.toml --key key --listen 127.0.0.1:0 --console 0"));
+        let count = "new Promise(done => { let frames = 0; const next = () => requestAnimationFrame(() => next(frames++)); next(); setTimeout(() => done(frames / 5), 5000) })";
+        Browser::open(&site, &master.link).value(count).as_f64().unwrap()
+    });
+    println!(
+        "  the map draws 10,000 agents {:.0} times a second, {:.2} of its rate with 50",
+        rates[1],
+        rates[1] / rates[0]
+    );
 }
 
 fn seven_pcs(scene: Option<&str>, keys: &str) -> Option<Cluster> {

@@ -4,7 +4,6 @@ use std::io::Write;
 use std::net::TcpStream;
 
 use serde_json::json;
-use tungstenite::client::IntoClientRequest;
 
 use crate::operator::{Operator, STORE, store};
 use crate::site::{wait_for, wait_until};
@@ -54,8 +53,11 @@ fn ctl_runs_the_show() {
 
     for (words, level) in [("pattern white", 255), ("blackout on", 0)] {
         ctl(words);
-        let picture = operator.preview();
-        assert!(picture.get_pixel(picture.width() / 2, picture.height() / 2)[1].abs_diff(level) < 4, "{words}");
+        let picture = operator.picture();
+        assert!(
+            (2..picture.width() - 2).all(|x| picture.get_pixel(x, picture.height() / 2)[1].abs_diff(level) < 8),
+            "{words}"
+        );
     }
     for (words, said) in [
         ("send nobody east", "no group called"),
@@ -106,9 +108,7 @@ fn only_the_operator_gets_in() {
 fn clients_that_stall_hold_nobody() {
     let site = store();
     let operator = Operator::demo(&site, SCENE);
-    let mut request = format!("ws://{}/api/socket", operator.address).into_client_request().unwrap();
-    request.headers_mut().insert("Authorization", format!("Bearer {}", operator.token).parse().unwrap());
-    let (mut socket, _) = tungstenite::connect(request).unwrap();
+    let mut socket = operator.socket();
     socket.send("next".into()).unwrap();
     assert!(socket.read().unwrap().is_text() && socket.read().unwrap().len() == 5 * 12);
     (0..1000).for_each(|_| socket.send("next".into()).unwrap());

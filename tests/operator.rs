@@ -1,6 +1,7 @@
 //! A small demo, and a client of its console.
 
 use serde_json::{Value, json};
+use tungstenite::client::IntoClientRequest;
 
 use crate::site::{Process, Site, installation, wait_until};
 
@@ -93,6 +94,12 @@ impl Operator {
         self.order("step", json!({ "ticks": ticks }))
     }
 
+    pub fn socket(&self) -> tungstenite::WebSocket<impl std::io::Read + std::io::Write + use<>> {
+        let mut request = format!("ws://{}/api/socket", self.address).into_client_request().unwrap();
+        request.headers_mut().insert("Authorization", format!("Bearer {}", self.token).parse().unwrap());
+        tungstenite::connect(request).unwrap().0
+    }
+
     /// Starts `ctl` with these words.
     pub fn ctl(&self, site: &Site, words: &str) -> Process {
         site.start(&format!("ctl --console {} {words}", self.address))
@@ -104,7 +111,7 @@ impl Operator {
         [&agent["position"][0], &agent["position"][2], &agent["heading"]].map(|value| value.as_f64().unwrap())
     }
 
-    pub fn preview(&self) -> image::RgbImage {
+    pub fn picture(&self) -> image::RgbImage {
         image::load_from_memory(&self.authorised("/api/picture", None).1).unwrap().into_rgb8()
     }
 }

@@ -22,7 +22,7 @@ fn a_replay_has_the_originals_states_and_needs_no_other_file() {
     live.step(20);
     live.order("send", json!({ "group": "=1+1", "goal": "east" }));
     live.step(60);
-    let (original, picture) = (live.text("/api/trajectories"), live.preview());
+    let (original, picture) = (live.text("/api/trajectories"), live.picture());
     live.order("scene", json!({ "scene": "gap" }));
     live.step(10);
     let second = live.text("/api/trajectories");
@@ -42,7 +42,7 @@ fn a_replay_has_the_originals_states_and_needs_no_other_file() {
     let replay = Operator::demo(&site, "--replay show.rec --paused");
     assert!(replay.text("/api/trajectories") == original && original.lines().count() == 1 + 5 * 81);
     assert_eq!(replay.order("seek", json!({ "position": 3.95 }))["time"], 3.95);
-    assert!(replay.step(1)["time"] == 4.0 && replay.preview() == picture);
+    assert!(replay.step(1)["time"] == 4.0 && replay.picture() == picture);
     assert_eq!(replay.attempt("stop", json!({ "group": "=1+1" })).unwrap_err().0, 409);
     replay.order("resume", json!({}));
     wait_until("the second scene's end", || replay.status()["timeline"]["position"] == 4.55);

@@ -2,13 +2,13 @@
 
 import { call, get } from "./api.js";
 import { chart } from "./chart.js";
-import { box, brief, byId, dot, el, heading, live, polled, rebuilt, send, text, title, toggle } from "./dom.js";
+import { box, byId, dot, el, heading, live, polled, rebuilt, send, text, title, toggle } from "./dom.js";
 import { state } from "./state.js";
 
 /** @import { RenderNode } from "./state.js" */
 /** @typedef {Record<keyof typeof MEASURES, (number | null)[]>} Vitals */
 
-const MEASURES = { draw_ms: "draw", barrier_wait_ms: "barrier wait", present_offset_ms: "present offset" };
+const MEASURES = { draw_ms: "draw", barrier_wait_ms: "wait", present_offset_ms: "offset" };
 const PATTERNS = ["identify", "grid", "white", "grey", "bars"];
 
 /** What is wrong with a node, and how badly. @param {RenderNode | undefined} node */
@@ -61,14 +61,16 @@ function card(name, at, painters) {
     });
     return box("", canvas, figure);
   });
-  const head = box(
-    "row",
-    el("b", { className: "grow" }, dot(), name),
-    text("span", () => verdict(node())[0] || "locked"),
-  );
-  const about = text(
+  const standing = text(
     "small",
-    () => `${node()?.adapter ?? "No adapter reported"} · ${node()?.late_frames} late · ${node()?.evictions} evictions`,
+    () => `${node()?.late_frames} late · ${node()?.evictions} evictions · ${verdict(node())[0] || "locked"}`,
+  );
+  const head = box("row", el("b", { className: "grow" }, dot(), name), standing);
+  const about = live(
+    text("small", () => node()?.adapter ?? "No adapter reported"),
+    (element) => {
+      element.title = element.textContent;
+    },
   );
   return live(box("", head, about, box("trio", ...measures)), (element) => {
     element.className = `card ${verdict(node())[1]}`;
@@ -101,7 +103,8 @@ export function clusterPanel() {
     heading("Nodes"),
     text(
       "small",
-      (status) => `${brief(Math.round(status.frame_rate))} frames a second. Milliseconds, over two minutes:`,
+      (status) =>
+        `${status.frame_rate.toFixed(0)} frames a second. Draw time, barrier wait and present offset in ms, over two minutes:`,
     ),
     cards,
   ];

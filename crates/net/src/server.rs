@@ -88,6 +88,8 @@ impl Server {
             }
             let now = start.elapsed();
             master.poll(now);
+            // The director hears all about one frame before it makes the next.
+            self.act(&mut master, director);
             if frames == Some(master.frame()) && master.is_open(now) {
                 break;
             }
