@@ -117,7 +117,7 @@ impl Plan {
             .zip(values)
             .skip(from)
             .filter(|(sweep, _)| sweep.values.len() > 1 || self.sweep.len() == 1)
-            .map(|(sweep, value)| format!("{} = {value}", sweep.key))
+            .map(|(sweep, value)| format!("{} = {value}", sweep.key.trim_start_matches("group.")))
             .collect::<Vec<_>>()
             .join(", ")
     }
