@@ -1,11 +1,13 @@
 // Puts the page together, and keeps it in step with the master.
 
+import { alignPanel } from "./align.js";
 import { follow, get } from "./api.js";
 import { buildScreen, clusterPanel } from "./cluster.js";
 import { button, byId, live, rebuilt, refresh, send } from "./dom.js";
 import { editorPanel } from "./editor.js";
 import { buildMap, fit, stir } from "./map.js";
 import { plotsPanel } from "./plots.js";
+import { aim, buildRaster, paintRaster, showChannels } from "./raster.js";
 import { state } from "./state.js";
 import { teamsPanel } from "./teams.js";
 import { buildTools, letGo, review } from "./tools.js";
@@ -15,13 +17,21 @@ import { viewPanel } from "./view.js";
 /** @import { Status } from "./state.js" */
 
 /** @type {Record<string, () => Node[]>} */
-const PANELS = { Teams: teamsPanel, View: viewPanel, Edit: editorPanel, Plots: plotsPanel, Cluster: clusterPanel };
+const PANELS = {
+  Teams: teamsPanel,
+  View: viewPanel,
+  Edit: editorPanel,
+  Plots: plotsPanel,
+  Cluster: clusterPanel,
+  Align: alignPanel,
+};
 
 let [tab, worlds] = ["Teams", 0];
 
 function buildTabs() {
   const open = (/** @type {string} */ name) => {
     [tab, state.editing] = [name, name === "Edit"];
+    if (name !== "Align" && state.status.room.aim !== null) aim(null, null);
     letGo();
     refresh();
     stir();
@@ -48,6 +58,8 @@ function shortcut(event) {
   if (event.key === " " && !target.matches("button")) playOrPause();
   else if (event.key.toLowerCase() === "z" && (event.ctrlKey || event.metaKey) && state.editing)
     send({ command: event.shiftKey ? "redo" : "undo" });
+  else if (event.key.toLowerCase() === "z" && (event.ctrlKey || event.metaKey) && tab === "Align")
+    send({ command: event.shiftKey ? "redo-room" : "undo-room" });
   else return;
   event.preventDefault();
 }
@@ -69,9 +81,17 @@ async function hear(status, now, isFirst) {
     status,
     agents: { before: state.agents.now, now, at, apart: Math.min(500, at - state.agents.at) },
   });
+  if (isFirst && status.room.aim !== null) tab = "Align";
+  if (tab === "Align" && (isFirst || status.room.version !== state.roomVersion)) {
+    state.roomVersion = status.room.version;
+    showChannels(await get("channels"));
+  }
+  const isAiming = tab === "Align" && status.room.aim !== null;
+  [byId("raster").hidden, byId("ground").hidden] = [!isAiming, isAiming];
+  if (status.room.aim !== earlier.room?.aim) paintRaster();
   review();
   if (!earlier.nodes) {
-    for (const build of [buildTransport, buildScreen, buildTools, buildMap, buildTabs]) build();
+    for (const build of [buildTransport, buildScreen, buildTools, buildMap, buildRaster, buildTabs]) build();
     addEventListener("keydown", shortcut);
   }
   const seen = (/** @type {Status} */ it) =>

@@ -14,7 +14,12 @@
  *   recording: { file: string, trouble: string | null } | null, pattern: string | null, blackout: boolean,
  *   overlays: Record<string, boolean>, viewpoints: string[], teams: Team[], fires: number[], doors: boolean[],
  *   camera: { mode: string, agent: number, position: [number, number, number], yaw: number, pitch: number, arc: number },
- *   shifts: Point[], editing: { unsaved: boolean, can_undo: boolean, can_redo: boolean } }} Status
+ *   shifts: Point[], editing: Editing,
+ *   room: { name: string, version: number, editing: Editing, aim: string | null, solo: boolean } }} Status
+ * @typedef {{ unsaved: boolean, can_undo: boolean, can_redo: boolean }} Editing
+ * @typedef {{ mark: Point, point: number[], pixel: Point, residual: number | null }} Crossing
+ * @typedef {{ name: string, resolution: Point, view: string, crossings: Crossing[], residual: Point | null,
+ *   settings: [string, [number, number, number]][] }} Channel
  * @typedef {{ name: string, radius: number, count: number, color: string, behaviour: string, speed: number }} Keys
  * @typedef {{ points: Point[], keys: Keys & Record<string, unknown> }} Thing
  * @typedef {"wall" | "crate" | "goal" | "fire" | "group" | "door"} Kind
@@ -29,6 +34,10 @@ export const state = {
   /** Each agent's x, z and heading: the last two reports, when the newer came, and the milliseconds between. */
   agents: { before: new Float32Array(), now: new Float32Array(), at: 0, apart: 100 },
   team: 0,
+  /** The channels, the version of the installation that they are of, and the mark of the chosen crossing. */
+  channels: /** @type {Channel[]} */ ([]),
+  roomVersion: 0,
+  mark: /** @type {Point | null} */ (null),
   editing: false,
   /** @type {Choice | null} */
   chosen: null,

@@ -83,6 +83,7 @@ pub(crate) fn router(show: Arc<dyn Show>, guard: Guard) -> Router {
         .route("/api/map", reading(|show| Ok(json(Map::new(&show.moment()?.0)))))
         .route("/api/agents", reading(|show| show.moment().map(|(scene, now)| json(Agents::new(&scene, &now)))))
         .route("/api/health", reading(|show| show.health().map(json)))
+        .route("/api/channels", reading(|show| show.channels().map(json)))
         .route("/api/plots", reading(|show| show.plots().map(json)))
         .route("/api/scenes", reading(|show| show.scenes().map(json)))
         .route("/api/picture", reading(|show| Ok(typed("image/png", show.picture()?))))

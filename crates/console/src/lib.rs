@@ -21,9 +21,9 @@ use scene::{Scene, Snapshot};
 
 pub use guard::Token;
 pub use openapi::openapi;
-pub use order::{Edit, Order, Stagecraft, Steer, Transport, View, choose};
+pub use order::{Align, Edit, Order, Stagecraft, Steer, Transport, View, choose};
 pub use server::Console;
-use status::{Choice, Plots, Status, Vitals};
+use status::{Channel, Choice, Plots, Status, Vitals};
 pub use tls::cryptography;
 
 /// The port unless another is given.
@@ -62,6 +62,7 @@ pub trait Show: Send + Sync {
     /// What is on the screen.
     fn moment(&self) -> Result<(Arc<Scene>, Arc<Snapshot>)>;
     fn health(&self) -> Result<Vec<Vitals>>;
+    fn channels(&self) -> Result<Vec<Channel>>;
     fn plots(&self) -> Result<Plots>;
     fn scenes(&self) -> Result<Vec<Choice>>;
     /// The unrolled screen as a small JPEG.

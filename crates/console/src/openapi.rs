@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 
 use crate::Order;
 use crate::map::{self, Agents};
-use crate::status::{Choice, Plots, Status, Vitals};
+use crate::status::{Channel, Choice, Plots, Status, Vitals};
 
 /// An OpenAPI 3.1 document.
 pub fn openapi() -> Value {
@@ -25,6 +25,7 @@ pub fn openapi() -> Value {
         ("/api/map", "The world from above", typed(types.subschema_for::<map::Map>())),
         ("/api/agents", "The agents on the screen", typed(types.subschema_for::<Agents>())),
         ("/api/health", "Each node's last two minutes", typed(types.subschema_for::<Vec<Vitals>>())),
+        ("/api/channels", "Each channel's crossings, pins and settings", typed(types.subschema_for::<Vec<Channel>>())),
         ("/api/plots", "The run's progress and spread", typed(types.subschema_for::<Plots>())),
         ("/api/scenes", "The scenes and recordings to choose from", typed(types.subschema_for::<Vec<Choice>>())),
         ("/api/preview", "The screen, small, and up to a second old", plain("image/jpeg")),

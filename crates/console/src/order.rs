@@ -24,6 +24,8 @@ pub enum Order {
     Stagecraft(Stagecraft),
     #[command(flatten)]
     Edit(Edit),
+    #[command(flatten)]
+    Align(Align),
 }
 
 /// The passing of time.
@@ -108,6 +110,10 @@ pub enum View {
     Nudge { right: f32, up: f32, forward: f32, yaw: f32, pitch: f32 },
     /// Go back to the scene's view, or the recording's
     Home {},
+    /// Move the viewer's eye to this point of the room, with the head turned by these degrees
+    Eye { x: f64, y: f64, z: f64, yaw: Option<f64>, pitch: Option<f64>, roll: Option<f64> },
+    /// Put the eye back where the installation has it
+    EyeHome {},
 }
 
 /// What concerns the files in the scenes folder.
@@ -167,6 +173,44 @@ pub enum Edit {
     Delete { kind: Kind, index: usize },
 }
 
+/// A change to the installation. A channel is an output's label, or `LABEL/2` for its second viewport. A mark is a place on the unrolled screen, as fractions across and down.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema, Subcommand)]
+#[serde(tag = "command", rename_all = "kebab-case", deny_unknown_fields)]
+pub enum Align {
+    /// Show the grid unblended for aligning a channel, with a ring round a mark; or end that
+    Aim {
+        channel: Option<String>,
+        #[arg(requires = "down")]
+        across: Option<f32>,
+        down: Option<f32>,
+        /// Darken the other channels
+        #[arg(long)]
+        #[serde(default)]
+        solo: bool,
+    },
+    /// Say which of a channel's pixels lands on a mark
+    Pin { channel: String, across: f64, down: f64, x: f64, y: f64 },
+    /// Take a channel's pin off a mark, or all its pins
+    Unpin {
+        channel: String,
+        #[arg(requires = "down")]
+        across: Option<f64>,
+        down: Option<f64>,
+    },
+    /// Find a projector's pose and lens from its pins
+    Solve { channel: String },
+    /// Set a channel's gain, gamma, red, green, blue, black, ramp, crop_left, crop_right, crop_top or crop_bottom
+    Adjust { channel: String, key: String, value: f64 },
+    /// Take the last change to the installation back
+    UndoRoom {},
+    /// Make that change again
+    RedoRoom {},
+    /// Drop all unsaved changes to the installation, and read its file again
+    RevertRoom {},
+    /// Save the installation and keep the previous file, or save it under a new name in the scenes folder
+    SaveRoom { name: Option<String> },
+}
+
 impl Order {
     pub(crate) fn parse(body: &[u8]) -> Result<Self> {
         fn read<T: Subcommand + for<'a> Deserialize<'a>>(word: &str, body: &Value) -> Option<serde_json::Result<T>> {
@@ -180,7 +224,8 @@ impl Order {
             .or_else(|| Some(read(word, &body)?.map(Self::Steer)))
             .or_else(|| Some(read(word, &body)?.map(Self::View)))
             .or_else(|| Some(read(word, &body)?.map(Self::Stagecraft)))
-            .or_else(|| Some(read(word, &body)?.map(Self::Edit)));
+            .or_else(|| Some(read(word, &body)?.map(Self::Edit)))
+            .or_else(|| Some(read(word, &body)?.map(Self::Align)));
         let unknown = || {
             let all = Self::augment_subcommands(clap::Command::new(""));
             let advice = input::nearest(word, all.get_subcommands().map(clap::Command::get_name));

@@ -18,6 +18,8 @@ pub(crate) const ASSETS: &[(&str, &str)] = assets!(
     "teams.js",
     "view.js",
     "editor.js",
+    "align.js",
+    "raster.js",
     "plots.js",
     "chart.js",
     "map.js",

@@ -37,6 +37,47 @@ pub struct Status {
     /// How far each door, then each crate, then each goal is from its place on the map.
     pub shifts: Vec<[f32; 2]>,
     pub editing: Editing,
+    pub room: Room,
+}
+
+/// The installation.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Room {
+    /// Its file's name.
+    pub name: String,
+    /// It grows with each change.
+    pub version: u64,
+    pub editing: Editing,
+    /// Where the viewer's eye is now.
+    pub eye: [f32; 3],
+    /// The channel that is being aligned, and whether the others are dark.
+    pub aim: Option<String>,
+    pub solo: bool,
+}
+
+/// An output, or one of its viewports.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Channel {
+    pub name: String,
+    pub resolution: [u32; 2],
+    /// `projector`, `panel`, `frustum`, `fisheye` or `room`.
+    pub view: &'static str,
+    pub crossings: Vec<Crossing>,
+    /// The root mean square and the largest of its pins' residuals.
+    pub residual: Option<[f64; 2]>,
+    /// Each one's name, and a slider's low end, value and high end.
+    pub settings: Vec<(&'static str, [f64; 3])>,
+}
+
+/// Of the grid, or another pinned mark.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Crossing {
+    pub mark: [f64; 2],
+    /// The same in the room.
+    pub point: [f64; 3],
+    pub pixel: [f64; 2],
+    /// If it is pinned: the pixels by which the smooth correction moves it.
+    pub residual: Option<f64>,
 }
 
 #[derive(Debug, Serialize, JsonSchema)]

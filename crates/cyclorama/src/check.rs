@@ -68,19 +68,27 @@ fn recording(recording: &Recording) -> Result<(String, serde_json::Value)> {
     Ok((lines.join("\n"), json))
 }
 
-fn installation(installation: &Installation) -> (String, serde_json::Value) {
-    let Survey { outputs, overlaps, pixels, warnings } = Survey::new(installation);
+pub fn installation(installation: &Installation) -> (String, serde_json::Value) {
+    let Survey { spans: outputs, overlaps, pixels, warnings, .. } = installation.survey();
     let Installation { name, screen, nodes, refresh, .. } = installation;
-    let (size, eye) = (screen.size(), installation.eye());
-    let mut lines = vec![
-        format!("installation {name:?}: {} nodes, {} outputs, {refresh} frames a second", nodes.len(), outputs.len()),
-        format!(
-            "screen: {}° of a cylinder of radius {} m, {:.2} × {:.2} m, about {} × {} pixels",
-            screen.arc, screen.radius, size.x, size.y, pixels.x, pixels.y
+    let (size, eye, count) = (screen.size, installation.eye, installation.outputs().count());
+    let shape = match screen.shape() {
+        "walls" => "flat walls, unfolded".to_owned(),
+        "mesh" => format!("{:.0}° of a mesh about {:.2} m away", screen.arc, screen.radius),
+        shape => format!(
+            "{}° of a {shape} of radius {} m",
+            (screen.arc * 100.0).round() / 100.0,
+            (screen.radius * 1000.0).round() / 1000.0
         ),
+    };
+    let origin = if installation.is_implied { " (what the outputs cover)" } else { "" };
+    let mut lines = vec![
+        format!("installation {name:?}: {} nodes, {count} outputs, {refresh} frames a second", nodes.len()),
+        format!("screen: {shape}{origin}, {:.2} × {:.2} m, about {} × {} pixels", size.x, size.y, pixels.x, pixels.y),
         format!("eye: {eye}\n"),
     ];
-    let mut rows = vec![["output", "resolution", "span", "pixels per degree"].map(String::from).to_vec()];
+    let mut rows =
+        vec![["output", "resolution", "span", "pixels per degree", "view", "eyes"].map(String::from).to_vec()];
     rows.extend(outputs.iter().map(|output| {
         let span = output.span.map_or("none".to_owned(), |[left, right]| format!("{left:.1}° to {right:.1}°"));
         vec![
@@ -88,6 +96,8 @@ fn installation(installation: &Installation) -> (String, serde_json::Value) {
             format!("{} × {}", output.resolution.x, output.resolution.y),
             span,
             format!("{:.1}", output.pixels_per_degree),
+            output.view.to_owned(),
+            output.eyes.to_owned(),
         ]
     }));
     lines.push(print::table(&rows) + "\n");
@@ -95,9 +105,16 @@ fn installation(installation: &Installation) -> (String, serde_json::Value) {
         overlaps.iter().map(|overlap| format!("overlap of {:.1}°: {}", overlap.degrees, overlap.between.join(" and "))),
     );
     lines.extend(warnings.iter().map(|warning| format!("warning: {warning}")));
+    let pinned = installation.channels.iter().filter_map(|channel| Some((&channel.name, channel.residual()?)));
+    lines.extend(
+        pinned.map(|(name, [mean, worst])| format!("pins of {name}: corrected by {mean:.2} px, at most {worst:.2}")),
+    );
     let json = json!({
         "kind": "installation", "name": name, "refresh": refresh, "eye": eye, "pixels": pixels,
-        "screen": { "radius": screen.radius, "arc": screen.arc, "bottom": screen.bottom, "top": screen.top },
+        "screen": {
+            "shape": screen.shape(), "radius": screen.radius, "arc": screen.arc, "size": size,
+            "bottom": screen.heights().map(|[bottom, _]| bottom), "top": screen.heights().map(|[_, top]| top),
+        },
         "nodes": nodes.iter().map(|node| &node.name).collect::<Vec<_>>(),
         "outputs": outputs, "overlaps": overlaps, "warnings": warnings,
     });

@@ -5,7 +5,9 @@ use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 use render::Quality;
 use scene::Pattern;
 
-use crate::{check, ctl, demo, doctor, experiment, keygen, manual, master, node, route, simulate, still};
+use crate::{
+    check, ctl, demo, doctor, exchange, experiment, init, keygen, manual, master, node, route, schema, simulate, still,
+};
 
 /// A cluster renderer for a curved reality-centre screen.
 ///
@@ -41,6 +43,14 @@ pub enum Command {
     Node(node::Options),
     /// Write a new cluster key
     Keygen(keygen::Options),
+    /// Write an installation from a few measurements
+    Init(init::Options),
+    /// Turn another tool's calibration or cluster file into an installation
+    Import(exchange::ImportOptions),
+    /// Write an installation as MPCDI
+    Export(exchange::ExportOptions),
+    /// Print the JSON Schema of installations or scenes, or a reference of their keys
+    Schema(schema::Options),
     /// Validate an installation, a scene or a recording, and print what it says
     Check(check::Options),
     /// Write each projector's picture, and the whole screen, as PNG files
@@ -66,6 +76,16 @@ pub fn between(low: f64, high: f64) -> impl Fn(&str) -> Result<f64, String> + Cl
             .ok()
             .filter(|value| (low..=high).contains(value))
             .ok_or_else(|| format!("give a number from {low} to {high}"))
+    }
+}
+
+/// Parses two whole numbers like `1920x1200`.
+pub fn pair(most: u32) -> impl Fn(&str) -> Result<[u32; 2], String> + Clone {
+    move |text| {
+        let part = |part: &str| part.trim().parse().ok().filter(|value| (1..=most).contains(value));
+        text.split_once(['x', 'X', '×'])
+            .and_then(|(a, b)| Some([part(a)?, part(b)?]))
+            .ok_or_else(|| format!("give two numbers from 1 to {most}, with an x between"))
     }
 }
 

@@ -7,8 +7,10 @@ mod compiled;
 mod ctl;
 mod demo;
 mod doctor;
+mod exchange;
 mod experiment;
 mod failure;
+mod init;
 mod keygen;
 mod manual;
 mod master;
@@ -17,6 +19,7 @@ mod picture;
 mod print;
 mod recording;
 mod route;
+mod schema;
 mod sealed;
 mod signal;
 mod simulate;
@@ -52,6 +55,10 @@ fn main() -> ExitCode {
         Command::Master(options) => master::run(&options),
         Command::Node(options) => node::run(&options),
         Command::Keygen(options) => keygen::run(&options),
+        Command::Init(options) => init::run(&options),
+        Command::Import(options) => exchange::import(&options),
+        Command::Export(options) => exchange::export(&options),
+        Command::Schema(options) => schema::run(&options),
         Command::Check(options) => check::run(&options),
         Command::Render(options) => still::run(&options),
         Command::Sim(options) => simulate::run(&options),

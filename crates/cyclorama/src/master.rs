@@ -1,5 +1,6 @@
 //! `cyclorama master`, and the part of it that `demo` shares.
 
+mod alignment;
 mod checkpoint;
 mod controls;
 mod desk;
@@ -11,6 +12,7 @@ mod photograph;
 mod player;
 mod programme;
 mod scenes;
+mod tracking;
 mod viewpoints;
 mod workshop;
 

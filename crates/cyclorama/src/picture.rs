@@ -10,10 +10,10 @@ use std::sync::Arc;
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
 use scene::{
-    Activity, AgentState, CameraMode, Color, Focus, FrameState, InsetState, InsetView, Label, Lens, Line, Overlays,
-    Pattern, Pose, Scene, Target, Tile,
+    Activity, AgentState, Aim, CameraMode, Color, Focus, FrameState, InsetState, InsetView, Label, Lens, Line,
+    Overlays, Pattern, Pose, Scene, Target, Tile,
 };
-use screen::{Installation, Survey};
+use screen::{Head, Installation};
 
 pub use animator::Animator;
 pub use feed::{Feed, Reel};
@@ -29,9 +29,13 @@ pub struct Composer {
     scene: Arc<Scene>,
     detail: f32,
     floor: f32,
+    /// From the room's floor up to the origin of its file's coordinates.
+    lift: Vec3,
     /// The ground under each goal, then each fire.
     places: Vec<Vec3>,
     pub rig: Rig,
+    pub head: Option<Head>,
+    pub aim: Option<Aim>,
     pub overlays: Overlays,
     pub insets: bool,
     pub pattern: Option<Pattern>,
@@ -61,12 +65,15 @@ fn turn(from: f32, to: f32) -> f32 {
 impl Composer {
     pub fn new(scene: Arc<Scene>, installation: &Installation, scale: f64) -> Self {
         let places = (0..scene.goals.len()).map(Target::Goal).chain((0..scene.fires.len()).map(Target::Fire));
+        let lift = if scene.bounds.is_some() { Vec3::NEG_Y * installation.floor as f32 } else { Vec3::ZERO };
         Self {
-            detail: (f64::from(Survey::new(installation).pixels.x) / installation.screen.arc.to_radians() * scale)
-                as f32,
+            lift,
+            head: None,
+            aim: None,
+            detail: (f64::from(installation.survey().pixels.x) / installation.screen.arc.to_radians() * scale) as f32,
             floor: scene.ground_level(),
             places: places.map(|target| scene.place(target).1.extend(scene.level(target)).xzy()).collect(),
-            rig: Rig::new(&scene, installation.eye().as_vec3()),
+            rig: Rig::new(&scene, installation.eye.as_vec3() + lift),
             overlays: scene.overlays,
             insets: true,
             pattern: None,
@@ -79,7 +86,9 @@ impl Composer {
     }
 
     /// Keeps what the operator has set, except where the scene's file has changed it or it is another scene.
-    pub fn succeed(&mut self, earlier: &Self, is_another: bool) {
+    pub fn succeed(&mut self, earlier: &Self, installation: &Installation, is_another: bool) {
+        self.head = earlier.head.filter(|head| installation.admits(head.eye));
+        self.aim = earlier.aim.filter(|aim| aim.channel < installation.channels.len());
         (self.insets, self.pattern, self.stamp, self.blackout) =
             (earlier.insets, earlier.pattern, earlier.stamp, earlier.blackout);
         if is_another {
@@ -157,10 +166,12 @@ impl Composer {
 
         FrameState {
             time: before.time + (after.time - before.time) * f64::from(share),
-            camera,
+            camera: Pose { position: camera.world_from_local().transform_point3(self.lift), ..camera },
+            head: self.head.map(|head| [head.eye.as_vec3(), head.right.as_vec3()]),
+            aim: self.aim,
             inside,
             detail: self.detail,
-            pattern: self.blackout.then_some(Pattern::Black).or(self.pattern),
+            pattern: self.blackout.then_some(Pattern::Black).or(self.aim.map(|_| Pattern::Grid)).or(self.pattern),
             stamp: self.stamp,
             team_colors: self.overlays.team_colors,
             labels: if self.overlays.labels {

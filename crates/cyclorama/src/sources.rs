@@ -21,7 +21,7 @@ macro_rules! shelf {
     };
 }
 
-pub const INSTALLATIONS: Shelf = shelf!("installation": "reality-centre", "seminar-room");
+pub const INSTALLATIONS: Shelf = shelf!("installation": "reality-centre", "seminar-room", "stereo-centre");
 pub const SCENES: Shelf = shelf!("scene": "fire", "drill", "trap", "gap", "hall", "parade", "building", "crossing", "bottleneck", "train", "passage", "corridor", "counterflow", "gate", "plaza", "park", "room", "empty-yard", "s-yard", "spiral", "broken-t", "pillars", "jagged", "pasture");
 pub const EXPERIMENTS: Shelf = shelf!("experiment": "team-size", "scale", "sensor-range", "cohesion", "paths", "rules", "one-way", "flows", "strolls", "yards", "broken-t-table", "growing-flocks", "randomness");
 
@@ -69,15 +69,24 @@ impl Shelf {
 }
 
 impl Source {
+    /// Of its text and of the files read so far.
+    pub fn hash(&self) -> lock::Hash {
+        let mut hash = blake3::Hasher::new();
+        for bytes in self.folder.files().values().map(|bytes| &bytes[..]).chain([self.document.text().as_bytes()]) {
+            hash.update(bytes);
+        }
+        hash.finalize().into()
+    }
+
     pub fn is_installation(&self) -> Result<bool, Fault> {
         Ok(self.document.has("screen")? || self.document.has("node")? || self.document.has("viewer")?)
     }
 
-    pub fn installation(&self) -> Result<Arc<Installation>, Fault> {
+    pub fn installation(&mut self) -> Result<Arc<Installation>, Fault> {
         if !self.is_installation()? && (self.document.has("group")? || self.document.has("world")?) {
             return Err(Fault::new(self.document.name(), "this is a scene, not an installation", "give it to --scene"));
         }
-        Installation::parse(&self.document).map(Arc::new)
+        Installation::parse(&self.document, &mut self.folder).map(Arc::new)
     }
 
     /// Logs what the scene's models have had to leave out.

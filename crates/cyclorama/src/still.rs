@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use glam::DVec3;
 use image::ImageEncoder;
 use input::Fault;
-use render::{Gpu, Stage};
-use screen::{Installation, Picture};
+use render::{Gpu, Set, Stage};
+use screen::{Head, Installation, Picture};
 
 use crate::cli::{PatternOption, QualityOption, between};
 use crate::failure::Usage;
@@ -43,6 +44,9 @@ pub struct Options {
     /// A share of each output's resolution
     #[arg(long, value_name = "F", default_value_t = 1.0, value_parser = between(0.01, 4.0))]
     scale: f64,
+    /// Where the viewer's eye is, in place of the installation's
+    #[arg(long, num_args = 3, value_names = ["X", "Y", "Z"], allow_negative_numbers = true, action = clap::ArgAction::Set)]
+    eye: Option<Vec<f64>>,
     #[command(flatten)]
     pattern: PatternOption,
     #[command(flatten)]
@@ -53,6 +57,10 @@ pub fn run(options: &Options) -> Result<()> {
     let installation = INSTALLATIONS.open(&options.installation)?.installation()?;
     let names = file_names(&installation)
         .map_err(|cause| Fault::new(options.installation.display(), cause, "rename the node"))?;
+    let head = options.eye.as_deref().map(|eye| Head::turned(DVec3::from_slice(eye), [0.0; 3]));
+    if head.is_some_and(|head| !installation.admits(head.eye)) {
+        return Err(Usage("that eye is outside the screen; give a point inside, in metres".to_owned()).into());
+    }
     let mut bill = Bill::open(&options.scene)?;
     let frames =
         count_frames(options, if let Bill::Replay(recording, _) = &bill { recording.duration() } else { f64::MAX })?;
@@ -78,11 +86,13 @@ pub fn run(options: &Options) -> Result<()> {
                     Ok,
                 );
                 let mut animator = Animator::new(Composer::new(scene.clone(), &installation, options.scale), feed);
-                animator.composer.pattern = options.pattern.pattern;
+                (animator.composer.pattern, animator.composer.head) = (options.pattern.pattern, head);
+                let gpu = gpu.insert(opened?);
+                let set = Set::new(gpu, scene, &installation)?;
                 current.insert((
                     start,
                     animator,
-                    Stage::new(gpu.insert(opened?), installation.clone(), 0..names.len() - 1, options.scale, scene)?,
+                    Stage::new(gpu, installation.clone(), 0..names.len() - 1, options.scale, set)?,
                 ))
             }
         };

@@ -1,19 +1,15 @@
 //! What the master and its nodes put into the lock's files, frames and notes.
 
-use std::sync::Arc;
-
 use anyhow::{Context, Result};
 use input::{Document, Folder};
 use lock::codec;
 use net::Files;
 use render::Input;
-use scene::{FrameState, Scene};
-use screen::{Installation, Picture};
+use scene::FrameState;
+use screen::Picture;
 use serde::{Deserialize, Serialize};
 
 use crate::sources::Source;
-
-const BESIDE_SCENE: &str = "scene/";
 
 /// How the outputs are shown.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
@@ -44,20 +40,30 @@ pub enum Note {
 }
 
 pub fn pack(installation: &Source, scene: &Source, staging: Staging) -> Files {
-    let named = scene.folder.files().iter().map(|(name, bytes)| (format!("{BESIDE_SCENE}{name}"), bytes.clone()));
-    let own = [
-        ("installation", installation.document.text().as_bytes()),
-        ("scene", scene.document.text().as_bytes()),
-        ("staging", &codec::encode(&staging)),
-    ];
-    own.map(|(name, bytes)| (name.to_owned(), bytes.into())).into_iter().chain(named).collect()
+    let mut files = Files::from([("staging".to_owned(), codec::encode(&staging).into())]);
+    for (kind, source) in [("installation", installation), ("scene", scene)] {
+        files.insert(kind.to_owned(), source.document.text().as_bytes().into());
+        files.extend(source.folder.files().iter().map(|(name, bytes)| (format!("{kind}/{name}"), bytes.clone())));
+    }
+    files
 }
 
-pub fn unpack(files: &Files) -> Result<(Arc<Installation>, Arc<Scene>, Staging)> {
-    let file = |name: &str| files.get(name).with_context(|| format!("the master sent no {name}"));
-    let document = |name| anyhow::Ok(Document::new(name, String::from_utf8_lossy(file(name)?)));
-    let named =
-        files.iter().filter_map(|(name, bytes)| Some((name.strip_prefix(BESIDE_SCENE)?.to_owned(), bytes.clone())));
-    let scene = Scene::parse(&document("scene")?, &mut Folder::holding(named.collect()))?;
-    Ok((Installation::parse(&document("installation")?)?.into(), scene.into(), codec::decode(file("staging")?)?))
+fn file<'a>(files: &'a Files, name: &str) -> Result<&'a [u8]> {
+    Ok(files.get(name).with_context(|| format!("the master sent no {name}"))?)
+}
+
+/// The `installation` or the `scene`, with the files that it names.
+pub fn unpack(files: &Files, kind: &str) -> Result<Source> {
+    let named = files
+        .iter()
+        .filter_map(|(name, bytes)| Some((name.strip_prefix(kind)?.strip_prefix('/')?.to_owned(), bytes.clone())));
+    Ok(Source {
+        document: Document::new(kind, String::from_utf8_lossy(file(files, kind)?)),
+        folder: Folder::holding(named.collect()),
+        path: None,
+    })
+}
+
+pub fn staging(files: &Files) -> Result<Staging> {
+    Ok(codec::decode(file(files, "staging")?)?)
 }

@@ -39,6 +39,10 @@ impl Fault {
         }
     }
 
+    pub fn cause(&self) -> &str {
+        &self.cause
+    }
+
     pub fn remedy(&self) -> &str {
         &self.remedy
     }

@@ -73,7 +73,7 @@ impl Folder {
 }
 
 /// Files made on Windows often name each other in the wrong letter case. A single match is taken.
-fn in_any_case(root: &Path, name: &str) -> PathBuf {
+pub fn in_any_case(root: &Path, name: &str) -> PathBuf {
     Path::new(name).components().fold(root.to_owned(), |folder, part| {
         let exact = folder.join(part);
         if exact.exists() {

@@ -9,7 +9,7 @@ use crate::Time;
 use crate::clock::Stamp;
 
 /// Changes whenever a message or the frame state does. Both ends of a link must have the same.
-pub const PROTOCOL: u32 = 3;
+pub const PROTOCOL: u32 = 4;
 
 /// BLAKE3 of a file's content.
 pub type Hash = [u8; 32];

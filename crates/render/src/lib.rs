@@ -9,6 +9,7 @@ mod gpu;
 mod lens;
 mod output;
 mod pipelines;
+mod set;
 mod shadow;
 mod slate;
 mod sprites;
@@ -23,6 +24,7 @@ mod views;
 pub use canvas::{Canvas, Sheet};
 pub use desktop::{Desktop, Input, Monitor, Placing, has_display};
 pub use gpu::{Gpu, Quality};
+pub use set::Set;
 pub use slate::Slate;
 pub use stage::{Stage, Tally};
 

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Mutex, PoisonError};
 
+use screen::Filter;
 use wgpu::{
     BindGroupLayout, BindingType, CompareFunction, RenderPipeline, TextureFormat, TextureSampleType, VertexAttribute,
 };
@@ -28,7 +29,7 @@ const MESH_VERTEX: &[VertexAttribute] = &wgpu::vertex_attr_array![
 const INSTANCE: &[VertexAttribute] =
     &wgpu::vertex_attr_array![9 => Float32x4, 10 => Float32x4, 11 => Float32x4, 12 => Float32x4, 13 => Uint32];
 const SPRITE_VERTEX: &[VertexAttribute] = &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x3, 2 => Float32x4];
-const WARP_VERTEX: &[VertexAttribute] = &wgpu::vertex_attr_array![0 => Float32x2, 1 => Float32x4];
+const WARP_VERTEX: &[VertexAttribute] = &wgpu::vertex_attr_array![0 => Float32x2, 1 => Float32x4, 2 => Float32];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Skin {
@@ -54,7 +55,11 @@ pub(crate) enum Kind {
     },
     /// Sprites straight onto an output.
     Flat(TextureFormat),
-    Warp(TextureFormat),
+    Warp {
+        format: TextureFormat,
+        filter: Filter,
+        has_maps: bool,
+    },
 }
 
 pub(crate) struct Pipelines {
@@ -99,7 +104,7 @@ impl Pipelines {
             ]),
             paint: layout(&[sampler, color, color, color]),
             picture: layout(&[color, sampler]),
-            warp: layout(&[uniform, color, sampler, texture(TextureSampleType::Uint)]),
+            warp: layout(&[uniform, color, sampler, texture(TextureSampleType::Uint), color, color]),
             built: Mutex::default(),
         }
     }
@@ -134,7 +139,7 @@ impl Pipelines {
             Kind::Sprite { .. } | Kind::Flat(_) => {
                 (SPRITE, Some("pictured"), &[view, Some(&self.picture)], &[SPRITE_VERTEX])
             }
-            Kind::Warp(format) => (
+            Kind::Warp { format, .. } => (
                 WARP,
                 Some(if format.has_srgb_suffix() { "onto_srgb" } else { "fragment" }),
                 &[Some(&self.warp)],
@@ -147,14 +152,17 @@ impl Pipelines {
                 (Some(SCENE_FORMAT), Some((DEPTH_FORMAT, false, CompareFunction::GreaterEqual)))
             }
             Kind::Shadow { .. } => (None, Some((SHADOW_FORMAT, true, CompareFunction::Less))),
-            Kind::Flat(format) | Kind::Warp(format) => (Some(format), None),
+            Kind::Flat(format) | Kind::Warp { format, .. } => (Some(format), None),
         };
         let blend = matches!(kind, Kind::Sprite { .. } | Kind::Flat(_))
             .then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING);
-        let targets: Vec<_> = format
-            .iter()
-            .map(|&format| Some(wgpu::ColorTargetState { format, blend, write_mask: wgpu::ColorWrites::ALL }))
-            .collect();
+        let write_mask = match kind {
+            Kind::Warp { filter: Filter::Red, .. } => wgpu::ColorWrites::RED,
+            Kind::Warp { filter: Filter::Cyan, .. } => wgpu::ColorWrites::GREEN | wgpu::ColorWrites::BLUE,
+            _ => wgpu::ColorWrites::ALL,
+        };
+        let targets: Vec<_> =
+            format.iter().map(|&format| Some(wgpu::ColorTargetState { format, blend, write_mask })).collect();
         let buffer = |(&attributes, step_mode): (&&'static [VertexAttribute], _)| {
             Some(wgpu::VertexBufferLayout {
                 array_stride: attributes.iter().map(|attribute| attribute.format.size()).sum(),
@@ -169,8 +177,11 @@ impl Pipelines {
             label: None,
             source: wgpu::ShaderSource::Wgsl(source.into()),
         });
-        let soft = [("SOFT_SHADOWS", 1.0)];
-        let constants = if matches!(kind, Kind::Surface { .. }) && self.samples > 1 { &soft[..] } else { &[] };
+        let constants: &[_] = match kind {
+            Kind::Surface { .. } if self.samples > 1 => &[("SOFT_SHADOWS", 1.0)],
+            Kind::Warp { has_maps: true, .. } => &[("HAS_MAPS", 1.0)],
+            _ => &[],
+        };
         let layout = wgpu::PipelineLayoutDescriptor { label: None, bind_group_layouts: groups, immediate_size: 0 };
         self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: Some(&format!("{kind:?}")),

@@ -8,7 +8,7 @@ use crate::text::Atlas;
 
 /// What `shape` holds in its third part, as `sprite.wgsl` reads it.
 const BLOB: f32 = 0.0;
-const PICTURE: f32 = -1.0;
+pub(crate) const PICTURE: f32 = -1.0;
 
 #[repr(C)]
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
@@ -37,7 +37,7 @@ pub(crate) struct Sprites<'a> {
 }
 
 impl Sprites<'_> {
-    fn quad(&mut self, points: [Vec3; 4], places: [Vec2; 2], shapes: [f32; 2], color: Vec4) {
+    pub fn quad(&mut self, points: [Vec3; 4], places: [Vec2; 2], shapes: [f32; 2], color: Vec4) {
         if self.frustum.touches(&points, 0.0) {
             let (places, on_top) = (corners(places), f32::from(u8::from(self.on_top)));
             self.vertices.extend([0, 1, 2, 0, 2, 3].map(|at| SpriteVertex {

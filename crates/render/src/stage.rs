@@ -6,8 +6,8 @@ use std::ops::{AddAssign, Range};
 use std::sync::Arc;
 
 use glam::{UVec2, Vec3};
-use scene::{AgentState, Color, FrameState, Label, Line, Scene, Scenery};
-use screen::{Installation, Picture, Survey};
+use scene::{AgentState, Color, FrameState, Label, Line};
+use screen::{Installation, Picture};
 use wgpu::BufferUsages as Usage;
 
 use crate::gpu::Stream;
@@ -15,10 +15,8 @@ use crate::output::Output;
 use crate::pipelines::Kind;
 use crate::shadow::Shadow;
 use crate::slate::Flat;
-use crate::stock::Stock;
-use crate::text::Atlas;
 use crate::views::{Film, ViewBuffer, begin};
-use crate::{Error, Gpu, Sheet};
+use crate::{Error, Gpu, Set, Sheet};
 use plan::{Plan, Shot, Showing, Spool};
 
 /// What drawing a frame took.
@@ -38,11 +36,7 @@ impl AddAssign for Tally {
 pub struct Stage {
     gpu: Arc<Gpu>,
     installation: Arc<Installation>,
-    survey: Survey,
-    scene: Arc<Scene>,
-    scenery: Scenery,
-    stock: Stock,
-    atlas: Atlas,
+    set: Arc<Set>,
     shadow: Shadow,
     sun_values: ViewBuffer,
     outputs: Vec<Output>,
@@ -62,16 +56,13 @@ impl Stage {
         installation: Arc<Installation>,
         outputs: Range<usize>,
         scale: f64,
-        scene: Arc<Scene>,
+        set: Arc<Set>,
     ) -> Result<Self, Error> {
         gpu.contained(|| {
-            let (survey, mut scenery) = (Survey::new(&installation), Scenery::new(&scene));
             let chosen = installation.outputs().enumerate().filter(|(index, _)| outputs.contains(index));
             Ok(Self {
                 gpu: gpu.clone(),
-                stock: Stock::new(gpu, &mut scenery.models),
-                atlas: Atlas::new(gpu, scene.names().chain(survey.outputs.iter().map(|output| output.name.as_str()))),
-                shadow: Shadow::new(gpu, scene.light.shadows && !scenery.models.is_empty()),
+                shadow: Shadow::new(gpu, set.scene.light.shadows && !set.scenery.models.is_empty()),
                 sun_values: ViewBuffer::new(gpu),
                 outputs: chosen
                     .map(|(index, (_, output))| Output::new(gpu, &installation, index, output, scale))
@@ -83,9 +74,7 @@ impl Stage {
                 sprites: Stream::new(gpu, Usage::VERTEX),
                 culls: true,
                 installation,
-                survey,
-                scene,
-                scenery,
+                set,
             })
         })
     }
@@ -97,7 +86,7 @@ impl Stage {
     /// Draws one of everything, so that drivers compile their shaders now and not in the first locked frame.
     pub fn warm_up(&mut self) -> Result<(), Error> {
         let agents =
-            (0..self.scene.groups.len() as u16).map(|group| AgentState { group, ..Default::default() }).collect();
+            (0..self.set.scene.groups.len() as u16).map(|group| AgentState { group, ..Default::default() }).collect();
         let labels = vec![Label { position: Vec3::NEG_Z, text: "-".to_owned(), color: Color::WHITE }];
         let lines = vec![Line { from: Vec3::NEG_Z, to: Vec3::X, color: Color::WHITE, opacity: 1, width: 1 }];
         let state = FrameState { agents, labels, lines, stamp: true, detail: 1.0, ..Default::default() };
@@ -116,7 +105,7 @@ impl Stage {
     }
 
     /// The frame that was drawn last, warped and blended again at a share of each output's size.
-    pub fn glimpse(&self, scale: f32) -> Result<Vec<Picture>, Error> {
+    pub fn glimpse(&self, state: &FrameState, scale: f32) -> Result<Vec<Picture>, Error> {
         let (gpu, mut encoder) = (&*self.gpu, self.gpu.encoder());
         let mut warp = |output: &Output| {
             let sheet =
@@ -125,6 +114,7 @@ impl Stage {
                 gpu,
                 &mut begin(&mut encoder, Some((&sheet.view(), None, Vec3::ZERO)), None),
                 sheet.texture.format(),
+                state,
             );
             sheet
         };
@@ -147,7 +137,7 @@ impl Stage {
             let mut cast = |encoder: &mut wgpu::CommandEncoder, map: &wgpu::Texture, load, runs| {
                 let mut pass = begin(encoder, None, Some((&map.create_view(&Default::default()), load)));
                 pass.set_bind_group(0, &values, &[]);
-                tally += self.stock.draw(gpu, &mut pass, &self.instances.buffer, runs, true);
+                tally += self.set.stock.draw(gpu, &mut pass, &self.instances.buffer, runs, true);
             };
             let Shadow { fixed, current, .. } = &self.shadow;
             casting.fixed.iter().for_each(|runs| cast(&mut encoder, fixed, wgpu::LoadOp::Clear(1.0), runs));
@@ -168,10 +158,10 @@ impl Stage {
         for ((output, stamp), sheet) in self.outputs.iter().zip(&mut self.stamps).zip(sheets) {
             let Some(sheet) = sheet else { continue };
             let mut pass = begin(&mut encoder, Some((&sheet.view(), None, Vec3::ZERO)), None);
-            output.warp(gpu, &mut pass, sheet.texture.format());
+            output.warp(gpu, &mut pass, sheet.texture.format(), state);
             tally.draw_calls += output.facets.len();
             if state.stamp {
-                stamp.stamp(gpu, &mut pass, sheet, &self.atlas, frame);
+                stamp.stamp(gpu, &mut pass, sheet, &self.set.atlas, frame);
             }
         }
         gpu.finish(encoder).map(|()| tally)
@@ -186,7 +176,7 @@ impl Stage {
         let mut pass = film.expose(encoder, shot.ground);
         pass.set_bind_group(0, &film.values.bind(gpu, &shot.values, &self.joints.buffer), &[]);
         pass.set_bind_group(1, &self.shadow.binding, &[]);
-        let mut tally = self.stock.draw(gpu, &mut pass, &self.instances.buffer, &shot.runs, false);
+        let mut tally = self.set.stock.draw(gpu, &mut pass, &self.instances.buffer, &shot.runs, false);
         if shot.sky {
             pass.set_pipeline(&gpu.pipelines.get(Kind::Sky));
             pass.draw(0..3, 0..1);
@@ -195,7 +185,7 @@ impl Stage {
         pass.set_vertex_buffer(0, self.sprites.buffer.slice(..));
         for (showing, vertices) in shot.sprites.iter().filter(|(_, vertices)| !vertices.is_empty()) {
             let inset = if let Showing::Inset(at) = *showing { self.insets[at].as_ref() } else { None };
-            let picture = inset.map_or(&self.atlas.binding, |(_, binding)| binding);
+            let picture = inset.map_or(&self.set.atlas.binding, |(_, binding)| binding);
             pass.set_pipeline(&gpu.pipelines.get(Kind::Sprite { pictured: *showing != Showing::Shapes }));
             pass.set_bind_group(1, picture, &[]);
             pass.draw(vertices.clone(), 0..1);

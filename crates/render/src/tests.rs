@@ -19,9 +19,11 @@ fn stage(gpu: &Arc<Gpu>, scene: &str, mut folder: Folder) -> Stage {
     };
     let room = "format = 1\nscreen = { shape = 'cylinder', radius = 3, arc = 140, bottom = 0.3, top = 2.9 }\nviewer.eye = [2.2, 1.0, -1.2]\n";
     let installation =
-        Installation::parse(&Document::new("i", [room.to_owned(), node(-45), node(0), node(45)].concat())).unwrap();
+        Installation::parse(&Document::new("i", [room.to_owned(), node(-45), node(0), node(45)].concat()), &mut folder)
+            .unwrap();
     let scene = Scene::parse(&Document::new("s", format!("format = 1\n{scene}")), &mut folder).unwrap();
-    Stage::new(gpu, installation.into(), 0..3, 1.0, scene.into()).unwrap()
+    let set = Set::new(gpu, scene.into(), &installation).unwrap();
+    Stage::new(gpu, installation.into(), 0..3, 1.0, set).unwrap()
 }
 
 const YARD: &str = "prop = [{ model = 'tree', position = [-20, -9], repeat = { count = 8, step = [5, 1] } }]\n\

@@ -42,3 +42,13 @@ impl<'de> Deserialize<'de> for Color {
         rgb.map(Self::hex).ok_or_else(|| de::Error::custom(format!("{text:?} is not a colour of the form \"#rrggbb\"")))
     }
 }
+
+impl schemars::JsonSchema for Color {
+    fn schema_name() -> std::borrow::Cow<'static, str> {
+        "Color".into()
+    }
+
+    fn json_schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
+        schemars::json_schema!({ "type": "string", "pattern": "^#[0-9a-fA-F]{6}$" })
+    }
+}

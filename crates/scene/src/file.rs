@@ -21,29 +21,58 @@ pub use herd::{Forces, Strategy};
 
 pub(crate) const FORMAT: u32 = 1;
 
-#[derive(Debug, Clone, Deserialize)]
+/// The JSON Schema of a scene file.
+pub fn schema() -> schemars::Schema {
+    let mut schema = schemars::schema_for!(File);
+    schema.insert("required".to_owned(), ["format"].into());
+    schema
+}
+
+/// A world, its agents, and how it is viewed. Lengths are metres and angles degrees; a ground position is x and z.
+#[derive(Debug, Clone, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, default)]
+#[schemars(title = "Scene")]
 pub(crate) struct File {
+    /// The file format's version, 1.
     pub format: u32,
+    /// What reports call it.
     pub name: String,
+    /// Equal seeds give equal runs.
     pub seed: u64,
+    /// Simulated seconds in a tick.
     pub step: f64,
+    /// A plain colour in place of the sky.
     pub background: Option<Color>,
+    /// Where the room stands in the world.
     pub camera: Camera,
+    /// The sun and the air.
     pub light: Light,
+    /// What is drawn over the scene at first.
     pub overlays: Overlays,
+    /// The floor. Without it there is none.
     pub world: Option<World>,
+    /// Upright obstacles.
     pub wall: Vec<Wall>,
+    /// Paint on a flat floor, which is nothing to agents.
     pub patch: Vec<Patch>,
+    /// Models that stand in the world.
     pub prop: Vec<Prop>,
+    /// Obstacles that open and shut.
     pub door: Vec<Door>,
+    /// Obstacles that may move.
     #[serde(rename = "crate")]
     pub crates: Vec<Crate>,
+    /// Places to go to.
     pub goal: Vec<Goal>,
+    /// Goals that robots ring and put out.
     pub fire: Vec<Fire>,
+    /// Unlit spheres of an exact colour.
     pub marker: Vec<Marker>,
+    /// Teams of agents.
     pub group: Vec<Group>,
+    /// Further views, laid on the screen.
     pub inset: Vec<Inset>,
+    /// A script of commands.
     pub event: Vec<Event>,
 }
 
@@ -83,7 +112,7 @@ fn yes() -> bool {
     true
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum CameraMode {
     #[default]
@@ -94,28 +123,37 @@ pub enum CameraMode {
 }
 
 /// Where the room stands in the world. Angles are degrees.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub struct Camera {
+    /// Of the room's origin.
+    #[schemars(with = "[f32; 3]")]
     pub position: Vec3,
+    /// To the right.
     pub yaw: f32,
+    /// Up.
     pub pitch: f32,
+    /// How it moves.
     pub mode: CameraMode,
     /// The ground position that an orbit goes round; without it, the middle of the world.
+    #[schemars(with = "Option<[f32; 2]>")]
     pub target: Option<Vec2>,
     /// The agent to follow or look out of.
     pub agent: u32,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub struct Light {
-    /// Where the sun stands, as a yaw and an angle above the horizon.
+    /// The way to the sun.
     pub sun_yaw: f32,
+    /// Its angle above the horizon.
     pub sun_elevation: f32,
     /// Metres over which haze takes half of a surface's light.
     pub haze: f32,
+    /// A factor on all light.
     pub exposure: f32,
+    /// Whether the sun casts them.
     pub shadows: bool,
 }
 
@@ -125,21 +163,34 @@ impl Default for Light {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub struct Overlays {
+    /// Robots' sensor rays.
     pub rays: bool,
+    /// Where agents have been.
     pub trails: bool,
+    /// Where they mean to go.
     pub paths: bool,
+    /// Figures in their group's colour.
     pub team_colors: bool,
+    /// Names.
     pub labels: bool,
+    /// Navigators' areas.
     pub areas: bool,
+    /// The clusters of those areas.
     pub clusters: bool,
+    /// The chosen navigator's search round moving obstacles.
     pub path_tree: bool,
+    /// The chosen stroller's field.
     pub field: bool,
+    /// Its local map.
     pub local_map: bool,
+    /// The collisions that pedestrians foresee.
     pub collisions: bool,
+    /// How crowded the ground is.
     pub density: bool,
+    /// The outlines of flocks.
     pub blobs: bool,
 }
 
@@ -184,28 +235,35 @@ impl Default for Overlays {
     }
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct World {
+    /// A flat floor that agents cannot leave.
+    #[schemars(with = "Option<[[f32; 2]; 2]>")]
     pub bounds: Option<[Vec2; 2]>,
+    /// A glTF or OBJ file.
     pub mesh: Option<String>,
     /// A MovingAI map.
     pub grid: Option<String>,
     /// Metres along a cell of the map, and of the grid on which walkers find their way.
     pub cell: Option<f32>,
+    /// The look of a flat floor.
     #[serde(default)]
     pub floor: Flooring,
     /// Metres per unit of the mesh.
     #[serde(default = "centi::<100>")]
     pub scale: f32,
+    /// The mesh's axis that is up.
     #[serde(default)]
     pub up: Up,
+    /// The mesh's turn to the right.
     #[serde(default)]
     pub yaw: f32,
+    /// Of the floor.
     pub color: Option<Color>,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Flooring {
     #[default]
@@ -214,79 +272,112 @@ pub(crate) enum Flooring {
 }
 
 /// A colour on the floor, which is nothing to agents.
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Patch {
+    /// Its outline.
+    #[schemars(with = "Vec<[f32; 2]>")]
     pub polygon: Vec<Vec2>,
+    /// Its paint.
     pub color: Color,
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Wall {
+    /// Its outline: simple, perhaps concave, and either way round.
+    #[schemars(with = "Vec<[f32; 2]>")]
     pub polygon: Vec<Vec2>,
+    /// Above the floor.
     #[serde(default = "centi::<200>")]
     pub height: f32,
+    /// Its paint.
     pub color: Option<Color>,
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Prop {
+    /// A built-in one, or a glTF or OBJ file.
     pub model: String,
+    /// On the ground.
+    #[schemars(with = "[f32; 2]")]
     pub position: Vec2,
+    /// The height of its foot.
     #[serde(default)]
     pub elevation: f32,
+    /// To the right.
     #[serde(default)]
     pub yaw: f32,
+    /// A factor on its size.
     #[serde(default = "centi::<100>")]
     pub scale: f32,
+    /// Its paint.
     pub color: Option<Color>,
     /// Whether agents must go round it; by default, if it stands on the floor.
     pub solid: Option<bool>,
+    /// The model's animation to play.
     pub clip: Option<String>,
+    /// A row of copies.
     pub repeat: Option<Repeat>,
 }
 
-#[derive(Debug, Clone, Copy, Deserialize)]
+#[derive(Debug, Clone, Copy, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Repeat {
+    /// All copies.
     pub count: usize,
+    /// From each to the next.
+    #[schemars(with = "[f32; 2]")]
     pub step: Vec2,
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Goal {
+    /// What groups call it.
     pub name: String,
+    /// On the ground.
+    #[schemars(with = "[f32; 2]")]
     pub position: Vec2,
     /// The height of its floor; without it, the lowest.
     pub elevation: Option<f32>,
+    /// Within this an agent has arrived.
     #[serde(default = "centi::<100>")]
     pub radius: f32,
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Fire {
+    /// What groups call it.
     pub name: String,
+    /// On the ground.
+    #[schemars(with = "[f32; 2]")]
     pub position: Vec2,
+    /// The height of its floor; without it, the lowest.
     pub elevation: Option<f32>,
+    /// Its size.
     #[serde(default = "centi::<80>")]
     pub radius: f32,
     /// Seconds, divided by the square root of the number of robots all round it, that it takes to put out.
     #[serde(default = "centi::<6000>")]
     pub effort: f32,
+    /// Whether it burns from the start.
     #[serde(default = "yes")]
     pub lit: bool,
 }
 
-#[derive(Debug, Clone, Copy, Deserialize)]
+#[derive(Debug, Clone, Copy, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Marker {
+    /// In the world.
+    #[schemars(with = "[f32; 3]")]
     pub position: Vec3,
+    /// Its size.
     #[serde(default = "centi::<10>")]
     pub radius: f32,
+    /// What its pixels are.
     #[serde(default = "white")]
     pub color: Color,
 }
@@ -295,7 +386,7 @@ fn white() -> Color {
     Color::WHITE
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum InsetView {
     Map,
@@ -303,13 +394,17 @@ pub enum InsetView {
     Follow,
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Inset {
+    /// What it shows.
     pub view: InsetView,
-    /// Opposite corners, as fractions of the unrolled screen from its top left.
+    /// Opposite corners, as fractions of the screen's front part from its top left.
+    #[schemars(with = "[[f32; 2]; 2]")]
     pub area: [Vec2; 2],
+    /// The one to follow or look out of.
     #[serde(default)]
     pub agent: u32,
+    /// In place of the usual one.
     pub title: Option<String>,
 }

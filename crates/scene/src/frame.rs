@@ -102,7 +102,7 @@ pub enum Lens {
 /// A second view, laid on the screen's surface.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct InsetState {
-    /// Its top left and bottom right, as fractions of the unrolled screen.
+    /// Its top left and bottom right, as fractions of the screen's front part.
     pub area: [Vec2; 2],
     pub pose: Pose,
     pub lens: Lens,
@@ -111,12 +111,25 @@ pub struct InsetState {
     pub inside: Option<u32>,
 }
 
+/// The channel that is being aligned. Meanwhile nothing is blended.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Aim {
+    pub channel: usize,
+    /// Whether the others are dark.
+    pub solo: bool,
+    /// A place on the unrolled screen to draw a ring round.
+    pub mark: Option<Vec2>,
+}
+
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct FrameState {
     /// Simulated seconds. Flames, smoke and clips depend on nothing else.
     pub time: f64,
     /// The room in the world.
     pub camera: Pose,
+    /// Where the eye has moved to in the room, and the way from the left eye to the right.
+    pub head: Option<[Vec3; 2]>,
+    pub aim: Option<Aim>,
     /// The agent that the main view looks out of, which is not drawn.
     pub inside: Option<u32>,
     /// Pixels per radian on the screen. All nodes choose detail and the width of lines by this one figure.

@@ -21,9 +21,11 @@ pub use color::Color;
 pub use command::{Command, Setting};
 pub use file::{
     AtGoal, Behaviour, Bias, Camera, CameraMode, Collision, Fire, Forces, Goal, Group, Inset, InsetView, Light, Marker,
-    Move, Overlays, Rule, Side, Strategy, Visit, Weights,
+    Move, Overlays, Rule, Side, Strategy, Visit, Weights, schema,
 };
-pub use frame::{Activity, AgentState, FrameState, InsetState, Label, Lens, Line, Pattern, Pose, Tile, heading_vector};
+pub use frame::{
+    Activity, AgentState, Aim, FrameState, InsetState, Label, Lens, Line, Pattern, Pose, Tile, heading_vector,
+};
 pub use grid_map::GridMap;
 pub use library::Figure;
 pub use movers::{Crate, Door};

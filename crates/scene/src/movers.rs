@@ -6,32 +6,45 @@ use serde::Deserialize;
 use crate::model::{self, Mesh, Paint, Sculpt};
 use crate::{Color, polygon};
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Door {
+    /// What commands call it.
     pub name: String,
     /// The rectangle that it fills when shut.
+    #[schemars(with = "[[f32; 2]; 2]")]
     pub area: [Vec2; 2],
+    /// The height of its sill.
     #[serde(default)]
     pub elevation: f32,
+    /// Above that.
     #[serde(default = "door_height")]
     pub height: f32,
+    /// Whether it is at first.
     #[serde(default)]
     pub shut: bool,
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Crate {
+    /// On the ground.
+    #[schemars(with = "[f32; 2]")]
     pub position: Vec2,
+    /// The height of its foot.
     #[serde(default)]
     pub elevation: f32,
+    /// Width, height and depth.
     #[serde(default = "crate_size")]
+    #[schemars(with = "[f32; 3]")]
     pub size: Vec3,
+    /// To the right.
     #[serde(default)]
     pub yaw: f32,
     /// The other end of its run.
+    #[schemars(with = "Option<[f32; 2]>")]
     pub to: Option<Vec2>,
+    /// Metres a second on that run.
     #[serde(default = "crate_speed")]
     pub speed: f32,
 }

@@ -1,83 +1,194 @@
-//! The installation file: its keys, defaults and checks.
+//! An installation as the rest of the program knows it: checked, and with the files that it names read.
 
-use glam::{DVec2, DVec3, UVec2, Vec3Swizzles};
-use input::{Document, Fault, Key};
-use serde::Deserialize;
+use std::sync::{Arc, OnceLock};
 
-use crate::projector::{Beam, Projector};
-use crate::{Surface, limits};
+use glam::{DVec2, DVec3, UVec2};
+use input::{Document, Fault, Folder, Key};
 
-const FORMAT: u32 = 1;
+use crate::beam::Plane;
+use crate::channel::{Setting, key_of};
+use crate::file::{self, FORMAT, File, Gaze, Shape};
+use crate::optics::Optics;
+use crate::surface::Dome;
+use crate::warp::lattice;
+use crate::{Channel, Surface, Survey, Tracker, limits};
 
-/// A room with its screen, viewer and PCs. One that [`Installation::parse`] returns has passed every check.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
-#[serde(deny_unknown_fields)]
+/// A room with its screen, viewer and PCs.
+#[derive(Debug)]
 pub struct Installation {
-    format: u32,
-    #[serde(default)]
     pub name: String,
     /// Frames a second.
-    #[serde(default = "default_refresh")]
     pub refresh: f64,
     /// Seconds that the barrier waits for a node that is alive but behind the others.
-    #[serde(default = "default_patience")]
     pub patience: f64,
-    pub screen: Surface,
-    viewer: Viewer,
-    #[serde(rename = "node")]
+    pub screen: Arc<Surface>,
+    /// Whether the file gives no screen, so that it is whatever the channels cover.
+    pub is_implied: bool,
+    /// The point from which the picture is in true perspective.
+    pub eye: DVec3,
+    /// From one eye to the other.
+    pub separation: f64,
+    /// The floor's height.
+    pub floor: f64,
+    pub tracker: Option<Tracker>,
     pub nodes: Vec<Node>,
-}
-
-#[derive(Debug, Clone, PartialEq, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Viewer {
-    eye: DVec3,
+    pub channels: Vec<Channel>,
+    pub(crate) gaze: Gaze,
+    survey: OnceLock<Survey>,
 }
 
 /// One PC.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Debug)]
 pub struct Node {
     pub name: String,
-    #[serde(rename = "output")]
     pub outputs: Vec<Output>,
 }
 
-/// One projector and the picture that feeds it.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
-#[serde(deny_unknown_fields)]
+/// The picture that feeds one projector or panel.
+#[derive(Debug)]
 pub struct Output {
     pub resolution: UVec2,
-    #[serde(default = "default_gamma")]
     pub gamma: f64,
     /// The monitor to fill, by its name or its number from 1. Without it the output is an ordinary window.
     pub monitor: Option<String>,
-    projector: Projector,
 }
 
-fn default_refresh() -> f64 {
-    60.0
+fn given_screen(keys: &file::Screen, eye: DVec3, document: &Document, folder: &mut Folder) -> Result<Surface, Fault> {
+    let [radius, bottom, top, tilt, low] =
+        [keys.radius, keys.bottom, keys.top, keys.tilt, keys.low].map(Option::unwrap_or_default);
+    let (arc, high) = (keys.arc.unwrap_or(360.0), keys.high.unwrap_or(90.0));
+    let screen = match keys.shape {
+        Shape::Cylinder => Surface::cylinder(radius, arc, bottom, top),
+        Shape::Dome => {
+            Surface::dome(Dome { arc, low, high, ..Dome::whole(keys.centre.map_or(eye, DVec3::from), radius, tilt) })
+        }
+        Shape::Walls => {
+            let planes = Vec::from_iter(keys.wall.iter().flatten().map(Plane::of));
+            for (at, plane) in planes.iter().enumerate() {
+                let remedy = "give three corners of a rectangle, as the viewer sees them";
+                plane.check(eye).map_err(|cause| {
+                    document.fault(
+                        &Key::new("screen.wall").and(at),
+                        format!("wall {} is refused: {cause}", at + 1),
+                        remedy,
+                    )
+                })?;
+            }
+            Surface::walls(&planes, eye)
+        }
+        Shape::Mesh => {
+            let (name, key) = (keys.file.as_deref().unwrap_or_default(), Key::new("screen.file"));
+            let read = folder
+                .read(name, limits::TEXT_FILE)
+                .and_then(|bytes| input::obj::triangles(name, &bytes, limits::TRIANGLES));
+            let scaled = |triangle: [input::obj::Corner; 3]| {
+                triangle.map(|(point, _)| DVec3::from(point) * keys.scale.unwrap_or(1.0))
+            };
+            let triangles =
+                Vec::from_iter(read.map_err(|fault| fault.named_in(document, &key))?.into_iter().map(scaled));
+            if triangles.is_empty() || triangles.iter().flatten().any(|point| point.abs().max_element() > limits::REACH)
+            {
+                let cause = format!("the mesh has no faces, or reaches over {} m from the origin", limits::REACH);
+                return Err(document.fault(
+                    &key,
+                    cause,
+                    "give an OBJ file, with `scale = 0.001` if it is in millimetres",
+                ));
+            }
+            Surface::mesh(triangles, eye)
+        }
+    };
+    if !screen.admits(eye) {
+        let remedy = "measure from the screen's centre of curvature, in metres, as [right, up, back]";
+        return Err(document.fault(
+            &Key::new("viewer.eye"),
+            format!("the eye is outside the screen, whose radius is {radius} m"),
+            remedy,
+        ));
+    }
+    Ok(screen)
 }
 
-fn default_patience() -> f64 {
-    0.5
-}
-
-fn default_gamma() -> f64 {
-    2.2
+fn implied_screen(channels: &[Channel], eye: DVec3) -> Surface {
+    let has_screen = channels.iter().any(|channel| !channel.is_preview());
+    let shown = || channels.iter().filter(|channel| !has_screen || !channel.is_preview());
+    let panel = |channel: &Channel| {
+        if let Optics::Panel(_, plane) = channel.optics { Some(plane).filter(|it| it.faces(eye)) } else { None }
+    };
+    if let Some(planes) = shown().map(panel).collect::<Option<Vec<_>>>() {
+        return Surface::walls(&planes, eye);
+    }
+    let meshes = shown()
+        .map(|channel| if let Optics::Room(facets) = &channel.optics { Some(&facets.triangles[..]) } else { None });
+    if let Some(meshes) = meshes.collect::<Option<Vec<_>>>() {
+        return Surface::mesh(meshes.concat(), eye);
+    }
+    let tilt = shown()
+        .find_map(|channel| channel.keys.fisheye?.pitch)
+        .filter(|pitch| *pitch > 45.0)
+        .map_or(0.0, |pitch| 90.0 - pitch);
+    let points = shown().flat_map(|channel| lattice(UVec2::splat(48)).filter_map(|place| channel.landing(place)));
+    Surface::dome(Dome::around(eye, tilt, points))
 }
 
 impl Installation {
-    pub fn parse(document: &Document) -> Result<Self, Fault> {
-        let installation: Self = document.parse(FORMAT)?;
-        installation.check_room(document)?;
-        installation.check_nodes(document)?;
-        Ok(installation)
+    pub fn parse(document: &Document, folder: &mut Folder) -> Result<Self, Fault> {
+        let file: File = document.parse(FORMAT)?;
+        file.check(document)?;
+        let eye = file.viewer.eye.into();
+        let given =
+            file.screen.as_ref().map(|keys| given_screen(keys, eye, document, folder).map(Arc::new)).transpose()?;
+        let output = |keys: &file::Output| Output {
+            resolution: keys.resolution.into(),
+            gamma: keys.gamma.unwrap_or(file::GAMMA),
+            monitor: keys.monitor.clone(),
+        };
+        let nodes = Vec::from_iter(
+            file.node
+                .iter()
+                .map(|node| Node { name: node.name.clone(), outputs: node.output.iter().map(output).collect() }),
+        );
+
+        let (mut setting, mut channels) = (Setting { document, folder, screen: given.as_ref(), eye }, Vec::new());
+        let outputs = file
+            .node
+            .iter()
+            .enumerate()
+            .flat_map(|(node, keys)| keys.output.iter().enumerate().map(move |(at, output)| (node, at, output)));
+        for (index, (node, at, output)) in outputs.enumerate() {
+            let (label, viewports) = (nodes[node].label(at), output.viewport.as_ref().map_or(0, Vec::len));
+            for viewport in (0..viewports).map(Some).chain((viewports == 0).then_some(None)) {
+                let name = viewport.map_or(label.clone(), |at| format!("{label}/{}", at + 1));
+                channels.push(Channel::new(&mut setting, name, (node, at, viewport), (index, output))?);
+            }
+        }
+        let screen = given.unwrap_or_else(|| Arc::new(implied_screen(&channels, eye)));
+        for channel in &mut channels {
+            let refusal = |cause| format!("the pins of `{}` are refused: {cause}", channel.name);
+            let bent = channel.bent(&screen).map_err(|cause| {
+                document.fault(&key_of(channel.path).and("pins"), refusal(cause), "take the last one back")
+            })?;
+            bent.into_iter().for_each(|(warp, residuals)| (channel.warp, channel.residuals) = (Some(warp), residuals));
+        }
+        Ok(Self {
+            name: file.name.unwrap_or_default(),
+            refresh: file.refresh.unwrap_or(60.0),
+            patience: file.patience.unwrap_or(0.5),
+            is_implied: file.screen.is_none(),
+            separation: file.viewer.separation.unwrap_or(0.064),
+            floor: file.viewer.floor.unwrap_or(0.0),
+            gaze: file.viewer.gaze.unwrap_or(if screen.heights().is_some() { Gaze::Around } else { Gaze::Ahead }),
+            tracker: file.tracker,
+            survey: OnceLock::new(),
+            screen,
+            eye,
+            nodes,
+            channels,
+        })
     }
 
-    /// The point from which the picture is in true perspective.
-    pub fn eye(&self) -> DVec3 {
-        self.viewer.eye
+    pub fn survey(&self) -> &Survey {
+        self.survey.get_or_init(|| Survey::new(self))
     }
 
     /// Every output in file order, with its label: the node's name, and `-2` and so on after the first.
@@ -85,71 +196,19 @@ impl Installation {
         self.nodes.iter().flat_map(|node| node.outputs.iter().enumerate().map(|(at, output)| (node.label(at), output)))
     }
 
-    /// The point of the screen that the pixel at `place` in a beam's image lights, if any.
-    pub(crate) fn landing(&self, beam: &Beam, place: DVec2) -> Option<DVec3> {
-        let ray = beam.ray(place);
-        let (reach, hits) = self.screen.exit(beam.origin, ray);
-        Some(beam.origin + ray * reach).filter(|&point| hits && self.screen.holds(point))
+    /// Whether the eye may move there.
+    pub fn admits(&self, eye: DVec3) -> bool {
+        let sees = |channel: &Channel| match &channel.optics {
+            Optics::Panel(_, plane) => channel.is_preview() || plane.faces(channel.eye + eye - self.eye),
+            _ => true,
+        };
+        eye.abs().cmple(DVec3::splat(limits::REACH)).all() && self.screen.admits(eye) && self.channels.iter().all(sees)
     }
 
-    /// The place in a beam's image that lights this point of the screen, if any.
-    pub(crate) fn source(&self, beam: &Beam, point: DVec3) -> Option<DVec2> {
-        let inside = |place: &DVec2| place.min_element() > 0.0 && place.max_element() < 1.0;
-        beam.project(point).filter(|place| inside(place) && self.screen.faces(point, beam.origin))
-    }
-
-    fn check_room(&self, document: &Document) -> Result<(), Fault> {
-        let Surface { radius, arc, bottom, top, .. } = self.screen;
-        document.within(&Key::new("refresh"), self.refresh, 1.0..=limits::REFRESH)?;
-        document.within(&Key::new("patience"), self.patience, 0.01..=60.0)?;
-        document.within(&Key::new("screen.radius"), radius, 0.1..=limits::REACH)?;
-        document.within(&Key::new("screen.arc"), arc, 1.0..=360.0)?;
-        document.within(&Key::new("screen.bottom"), bottom, -limits::REACH..=limits::REACH)?;
-        document.within(&Key::new("screen.top"), top, -limits::REACH..=limits::REACH)?;
-        if top < bottom + 0.01 {
-            let cause = format!("the screen's top, {top} m, is not above its bottom, {bottom} m");
-            return Err(document.fault(&Key::new("screen.top"), cause, "give both as heights above the floor"));
-        }
-        let off_axis = self.eye().xz().length();
-        if off_axis > radius * 0.999 {
-            let cause =
-                format!("the eye is outside the screen: {off_axis:.2} m from its axis, and the radius is {radius} m");
-            let remedy = "measure from the screen's centre of curvature, in metres, as [right, up, back]";
-            return Err(document.fault(&Key::new("viewer.eye"), cause, remedy));
-        }
-        document.within(&Key::new("viewer.eye.1"), self.eye().y, -limits::REACH..=limits::REACH)
-    }
-
-    fn check_nodes(&self, document: &Document) -> Result<(), Fault> {
-        let list = Key::new("node");
-        if self.nodes.is_empty() {
-            return Err(document.fault(&list, "there is no node", "add a [[node]] for each PC"));
-        }
-        document.at_most(&list, self.nodes.len(), limits::NODES)?;
-        for (index, node) in self.nodes.iter().enumerate() {
-            let key = list.and(index);
-            if let Err(remedy) = Node::check_name(&node.name) {
-                return Err(document.fault(&key.and("name"), format!("{:?} cannot name a node", node.name), remedy));
-            }
-            if self.nodes[..index].iter().any(|other| other.name.to_lowercase() == node.name.to_lowercase()) {
-                let cause = format!("duplicate node name `{}`", node.name);
-                let remedy = "give each PC its own name; a PC with two projectors has two [[node.output]] tables";
-                return Err(document.fault(&key.and("name"), cause, remedy));
-            }
-            if node.outputs.is_empty() {
-                return Err(document.fault(&key, "this node has no output", "add a [[node.output]]"));
-            }
-            document.at_most(&key.and("output"), node.outputs.len(), limits::OUTPUTS_PER_NODE)?;
-            for (at, output) in node.outputs.iter().enumerate() {
-                let key = key.and("output").and(at);
-                output.check(document, &key)?;
-                if output.monitor.is_some() && node.outputs[..at].iter().any(|other| other.monitor == output.monitor) {
-                    let cause = "two outputs of this node name the same monitor";
-                    return Err(document.fault(&key.and("monitor"), cause, "`cyclorama doctor` lists the monitors"));
-                }
-            }
-        }
-        Ok(())
+    /// The pixels of one eye's picture of a channel, when outputs are drawn at a fraction of full size.
+    pub fn pixels(&self, channel: &Channel, scale: f64) -> UVec2 {
+        let output = self.nodes[channel.path.0].outputs[channel.path.1].scaled(scale);
+        (output.as_dvec2() * channel.exposures[0].area[1]).round().max(DVec2::ONE).as_uvec2()
     }
 }
 
@@ -170,34 +229,8 @@ impl Node {
 }
 
 impl Output {
-    pub(crate) fn beam(&self) -> Beam {
-        self.projector.beam()
-    }
-
     /// The resolution at a fraction of full size.
     pub fn scaled(&self, scale: f64) -> UVec2 {
         (self.resolution.as_dvec2() * scale).round().as_uvec2().clamp(UVec2::ONE, UVec2::splat(limits::OUTPUT_SIDE))
-    }
-
-    fn check(&self, document: &Document, key: &Key) -> Result<(), Fault> {
-        for side in self.resolution.to_array() {
-            document.within(&key.and("resolution"), side, 1..=limits::OUTPUT_SIDE)?;
-        }
-        document.within(&key.and("gamma"), self.gamma, 0.5..=4.0)?;
-        let (key, Projector { position, yaw, pitch, roll, fov }) = (key.and("projector"), self.projector);
-        for coordinate in position.to_array() {
-            document.within(&key.and("position"), coordinate, -limits::REACH..=limits::REACH)?;
-        }
-        for (name, angle) in [("yaw", yaw), ("pitch", pitch), ("roll", roll)] {
-            document.within(&key.and(name), angle, -720.0..=720.0)?;
-        }
-        for (name, angle) in [("left", fov.left), ("right", fov.right), ("up", fov.up), ("down", fov.down)] {
-            document.within(&key.and("fov").and(name), angle, -89.0..=89.0)?;
-        }
-        if (fov.left + fov.right).min(fov.up + fov.down) < 0.1 {
-            let remedy = "each angle is measured outward from the axis, so `left` and `down` are usually positive";
-            return Err(document.fault(&key.and("fov"), "this field of view has no width or no height", remedy));
-        }
-        Ok(())
     }
 }

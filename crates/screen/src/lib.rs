@@ -1,18 +1,38 @@
-//! The room: its screen, its projectors, and for each projector the frusta, warp meshes and blend map that put a
-//! picture in true perspective on the screen. Nothing here knows of GPUs, networks or scenes.
+//! The room: its screen, its outputs, and for each of their channels the frusta, meshes and maps that put a picture in
+//! true perspective on the screen. Nothing here knows of GPUs, networks or scenes.
 
-mod blend;
+mod align;
+mod beam;
+mod channel;
+mod export;
+mod facets;
+mod file;
+mod import;
 mod installation;
 pub mod limits;
-mod projector;
+mod map;
+mod mesh;
+mod optics;
+mod patch;
+mod shade;
 mod surface;
 mod survey;
+mod template;
+mod tracker;
 mod unroll;
 mod warp;
 
-pub use blend::BlendMap;
+pub use align::{Adjustment, Crossing};
+pub use channel::{Channel, Exposure, Filter, Side};
+pub use export::export;
+pub use file::{Tracker, schema};
+pub use import::{Import, Importer};
 pub use installation::{Installation, Node, Output};
-pub use surface::Surface;
+pub use map::Map;
+pub use patch::Patch;
+pub use shade::Shade;
+pub use surface::{Surface, Tile};
 pub use survey::Survey;
+pub use template::{Layout, Measurements};
+pub use tracker::Head;
 pub use unroll::{Picture, unroll};
-pub use warp::{Patch, WarpVertex};

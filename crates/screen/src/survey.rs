@@ -1,34 +1,41 @@
-//! Measures how the beams cover the screen: spans, overlaps, density and unlit gaps.
+//! Measures how the channels cover the screen: spans, overlaps, density and unlit gaps.
 
 use std::collections::BTreeMap;
 
 use glam::{DVec2, UVec2};
 use serde::Serialize;
 
-use crate::Installation;
-use crate::projector::Beam;
+use crate::warp::lattice;
+use crate::{Channel, Installation, Side, Surface};
 
 /// Samples per degree of arc, and down the screen's height.
 const COLUMNS_PER_DEGREE: f64 = 10.0;
 const ROWS: u32 = 41;
 
-/// How an installation lights its screen. Angles are degrees about the screen's axis, positive to the right.
-#[derive(Debug, Clone, Serialize)]
+/// How an installation lights its screen. Angles are degrees along the unrolled screen, from its middle to the right.
+#[derive(Debug, Clone)]
 pub struct Survey {
-    pub outputs: Vec<Span>,
+    /// One for each channel.
+    pub spans: Vec<Span>,
     pub overlaps: Vec<Overlap>,
-    /// The size of the unrolled screen at the outputs' mean density.
+    /// The size of the unrolled screen at the channels' mean density.
     pub pixels: UVec2,
+    /// The part of the unrolled screen that is lit and before the audience.
+    pub front: [DVec2; 2],
     pub warnings: Vec<String>,
+    /// The light of the brightest black.
+    pub(crate) black: f64,
 }
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Span {
     pub name: String,
     pub resolution: UVec2,
-    /// The leftmost and rightmost angle lit; `None` if the beam misses the screen.
+    /// The leftmost and rightmost angle lit; `None` if it misses the screen.
     pub span: Option<[f64; 2]>,
     pub pixels_per_degree: f64,
+    pub view: &'static str,
+    pub eyes: &'static str,
     /// The middle of what it lights, as a place on the unrolled screen.
     #[serde(skip)]
     pub middle: DVec2,
@@ -41,80 +48,116 @@ pub struct Overlap {
 }
 
 impl Survey {
-    pub fn new(installation: &Installation) -> Self {
-        let screen = &installation.screen;
-        let columns = (screen.arc * COLUMNS_PER_DEGREE).ceil() as u32;
+    pub(crate) fn new(installation: &Installation) -> Self {
+        let Installation { screen, channels, .. } = installation;
+        let columns = (screen.arc * COLUMNS_PER_DEGREE).ceil().clamp(100.0, 1500.0) as u32;
         let grid = DVec2::new(columns.into(), ROWS.into());
-        let outputs: Vec<_> = installation.outputs().map(|(name, output)| (name, output, output.beam())).collect();
+        let is_alone = channels.iter().all(Channel::is_preview);
+        let shown = Vec::from_iter((0..channels.len()).filter(|&at| is_alone || !channels[at].is_preview()));
+        let eyes = Vec::from_iter(
+            [Side::Left, Side::Right].into_iter().filter(|&eye| channels.iter().any(|it| it.exposure(eye).is_some())),
+        );
 
-        let mut lit = vec![Vec::new(); outputs.len()];
-        let mut shared = BTreeMap::<_, u32>::new();
-        let mut dark_rows = vec![0; columns as usize];
+        let (mut lit, mut dark_rows) = (vec![Vec::new(); channels.len()], vec![0; columns as usize]);
+        let (mut shared, mut black, mut beams) = (BTreeMap::<_, u32>::new(), 0.0_f64, Vec::new());
         for column in 0..columns {
             let mut pairs = Vec::new();
-            for row in 0..ROWS {
-                let place = (DVec2::new(column.into(), row.into()) + 0.5) / grid;
-                let point = screen.point(place);
-                let beams: Vec<_> =
-                    (0..outputs.len()).filter(|&at| installation.source(&outputs[at].2, point).is_some()).collect();
-                dark_rows[column as usize] += u32::from(beams.is_empty());
-                for (index, &a) in beams.iter().enumerate() {
-                    lit[a].push(place);
-                    pairs.extend(beams[..index].iter().map(|&b| (b, a)));
+            for place in (0..ROWS).map(|row| (DVec2::new(column.into(), row.into()) + 0.5) / grid) {
+                let Some(point) = screen.point(place) else { continue };
+                beams.splice(.., shown.iter().filter_map(|&at| Some((at, channels[at].source(point)?))));
+                beams.iter().for_each(|&(at, _)| lit[at].push(place));
+                let mut is_dark = false;
+                for &eye in &eyes {
+                    let seen = || beams.iter().filter(|(at, _)| channels[*at].exposure(eye).is_some());
+                    is_dark |=
+                        !seen().any(|&(at, source)| channels[at].claim(source).1 > 0.0 || channels[at].mask.is_some());
+                    black = black.max(seen().map(|(at, _)| channels[*at].black()).sum());
+                    pairs.extend(
+                        seen().enumerate().flat_map(|(index, &(a, _))| seen().take(index).map(move |&(b, _)| (b, a))),
+                    );
                 }
+                dark_rows[column as usize] += u32::from(is_dark);
             }
             pairs.sort_unstable();
             pairs.dedup();
             pairs.into_iter().for_each(|pair| *shared.entry(pair).or_default() += 1);
         }
 
-        let edge = |place: &DVec2, side: f64| screen.azimuth(place.x + side * 0.5 / grid.x);
-        let spans: Vec<_> = (outputs.iter().zip(&lit))
-            .map(|((name, output, beam), lit)| {
-                let middle = lit.get(lit.len() / 2).map_or(DVec2::splat(0.5), |median| {
-                    DVec2::new(median.x, lit.iter().map(|place| place.y).sum::<f64>() / lit.len() as f64)
-                });
-                Span {
-                    name: name.clone(),
-                    resolution: output.resolution,
-                    span: lit.first().zip(lit.last()).map(|(first, last)| [edge(first, -1.0), edge(last, 1.0)]),
-                    pixels_per_degree: density(installation, beam, output.resolution, lit),
-                    middle,
-                }
-            })
-            .collect();
-
-        let densities: Vec<_> =
-            spans.iter().filter(|span| span.span.is_some()).map(|span| span.pixels_per_degree).collect();
+        let spans =
+            Vec::from_iter(channels.iter().zip(lit).map(|(channel, lit)| span(screen, channel, lit, 1.0 / grid.x)));
+        let densities =
+            Vec::from_iter(spans.iter().filter(|span| span.span.is_some()).map(|span| span.pixels_per_degree));
         let width = screen.arc * densities.iter().sum::<f64>() / densities.len().max(1) as f64;
-        let missing = spans.iter().filter(|span| span.span.is_none());
-        let mut warnings: Vec<_> = missing
-            .map(|span| format!("the beam of `{}` misses the screen; check its yaw and position", span.name))
-            .collect();
-        warnings.extend(gaps(installation, &dark_rows));
+        let missing = shown.iter().map(|&at| &spans[at]).filter(|span| span.span.is_none());
+        let mut warnings = Vec::from_iter(
+            missing.map(|span| format!("the beam of `{}` misses the screen; check its yaw and position", span.name)),
+        );
+        warnings.extend(gaps(screen, &dark_rows).into_iter().filter(|_| !installation.is_implied));
         let overlap = |((a, b), count): ((usize, usize), u32)| Overlap {
             between: [spans[a].name.clone(), spans[b].name.clone()],
             degrees: f64::from(count) * screen.arc / grid.x,
         };
         Self {
             overlaps: shared.into_iter().map(overlap).collect(),
-            pixels: (screen.size() / screen.size().x * width).round().as_uvec2().max(UVec2::ONE),
-            outputs: spans,
+            pixels: (screen.size / screen.size.x * width).round().as_uvec2().max(UVec2::ONE),
+            front: front(installation),
+            spans,
             warnings,
+            black,
         }
     }
 }
 
-/// Mean pixels per degree of arc over the places that a beam lights.
-fn density(installation: &Installation, beam: &Beam, resolution: UVec2, lit: &[DVec2]) -> f64 {
-    const NUDGE: f64 = 1e-6;
-    let pixel = |place| Some(beam.project(installation.screen.point(place))? * resolution.as_dvec2());
-    let moved = lit.iter().filter_map(|&place| Some(pixel(place)?.distance(pixel(place + DVec2::X * NUDGE)?)));
-    moved.sum::<f64>() / lit.len().max(1) as f64 / (NUDGE * installation.screen.arc)
+/// `lit` runs from left to right.
+fn span(screen: &Surface, channel: &Channel, mut lit: Vec<DVec2>, column: f64) -> Span {
+    // On a screen that goes all round, a span may cross the back.
+    let gaps = lit.windows(2).map(|pair| pair[1].x - pair[0].x).zip(1..);
+    let widest = gaps
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .filter(|(gap, _)| screen.arc == 360.0 && *gap > 1.5 * column + 1.0 - (lit[lit.len() - 1].x - lit[0].x));
+    if let Some((_, first)) = widest {
+        lit[..first].iter_mut().for_each(|place| place.x += 1.0);
+        lit.rotate_left(first);
+    }
+    const NUDGE: f64 = 1e-5;
+    let (axis, pixels) = (screen.true_axis(), channel.size.as_dvec2());
+    let pixel = |place| Some(channel.place(screen.point(place)?)? * pixels);
+    let moved = lit
+        .iter()
+        .step_by((lit.len() / 2000) | 1)
+        .filter_map(|&place| Some(pixel(place)?.distance(pixel(place + DVec2::AXES[axis] * NUDGE)?)));
+    let (sum, count) =
+        moved.filter(|moved| *moved < 1e5 * NUDGE).fold((0.0, 0), |(sum, count), moved| (sum + moved, count + 1));
+    let edge = |place: &DVec2, side: f64| (place.x + side * column / 2.0 - 0.5) * screen.arc;
+    Span {
+        name: channel.name.clone(),
+        resolution: channel.size,
+        span: lit.first().zip(lit.last()).map(|(first, last)| [edge(first, -1.0), edge(last, 1.0)]),
+        pixels_per_degree: sum / f64::from(count.max(1)) / (NUDGE * (screen.size[axis] / screen.radius).to_degrees()),
+        view: channel.view(),
+        eyes: channel.eyes(),
+        middle: lit.get(lit.len() / 2).map_or(DVec2::splat(0.5), |median| {
+            DVec2::new(median.x % 1.0, lit.iter().map(|place| place.y).sum::<f64>() / lit.len() as f64)
+        }),
+    }
 }
 
-fn gaps(installation: &Installation, dark_rows: &[u32]) -> Vec<String> {
-    let angle = |column: usize| installation.screen.azimuth(column as f64 / dark_rows.len() as f64);
+/// The outline of a mesh or of frusta is no rectangle when unrolled, so the front shrinks until it fits.
+fn front(Installation { screen, channels, is_implied, .. }: &Installation) -> [DVec2; 2] {
+    let [low, high] = screen.front();
+    let is_lit =
+        |place| screen.point(place).is_some_and(|point| channels.iter().any(|channel| channel.source(point).is_some()));
+    let fits = |&[low, high]: &[DVec2; 2]| {
+        lattice(UVec2::splat(2)).all(|share| is_lit(low + (high - low) * (0.01 + 0.98 * share)))
+    };
+    let mut smaller =
+        (0..12).map(|step| 0.02 * f64::from(step)).map(|share| [low.lerp(high, share), high.lerp(low, share)]);
+    let is_ragged = !screen.is_flat() && (*is_implied || screen.facets().is_some());
+    smaller.find(|area| !is_ragged || fits(area)).unwrap_or([low, high])
+}
+
+fn gaps(screen: &Surface, dark_rows: &[u32]) -> Vec<String> {
+    let angle = |column: usize| (column as f64 / dark_rows.len() as f64 - 0.5) * screen.arc;
     let mut warnings = Vec::new();
     let mut start = 0;
     for run in dark_rows.chunk_by(|a, b| (*a == 0, *a == ROWS) == (*b == 0, *b == ROWS)) {

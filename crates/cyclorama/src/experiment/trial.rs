@@ -189,7 +189,13 @@ fn frame_rate(gpu: &Arc<Gpu>, simulation: Simulation) -> Result<f64> {
     let scale = demo::fitting_scale(&installation, gpu.is_software(), None);
     let composer = Composer::new(scene.clone(), &installation, scale);
     let state = Animator::new(composer, Box::new(Reel::new(simulation))).frame(FRAMES.1)?;
-    let mut stage = Stage::new(gpu, installation.clone(), 0..installation.outputs().count(), scale, scene)?;
+    let mut stage = Stage::new(
+        gpu,
+        installation.clone(),
+        0..installation.outputs().count(),
+        scale,
+        render::Set::new(gpu, scene, &installation)?,
+    )?;
     let sheets: Vec<_> = stage.sizes().into_iter().map(|size| Sheet::offscreen(gpu, size)).collect();
     let sheets = Vec::from_iter(sheets.iter().map(Some));
     let mut draw = || stage.draw(0, &state, &sheets).map(drop);

@@ -86,6 +86,14 @@ fn status(Director { show, health, .. }: &mut Director) -> Status {
         doors: now.doors.clone(),
         shifts: now.shifts.iter().map(Vec2::to_array).collect(),
         editing,
+        room: status::Room {
+            name: show.room_file.0.clone(),
+            version: show.room_serial,
+            editing: show.room_file.1,
+            eye: show.composer.head.map_or(show.installation.eye, |head| head.eye).as_vec3().into(),
+            aim: show.composer.aim.map(|aim| show.installation.channels[aim.channel].name.clone()),
+            solo: show.composer.aim.is_some_and(|aim| aim.solo),
+        },
     }
 }
 
@@ -138,6 +146,8 @@ impl Show for Desk {
         match &order {
             Order::Stagecraft(order) => self.workshop.obey(order)?,
             Order::Edit(edit) => self.workshop.edit(edit)?,
+            // It is no part of the show, so a recording does not note it.
+            Order::Align(order) => return self.workshop.align(order),
             _ => {}
         }
         let cue = self.line.ask(move |Director { show, .. }| {
@@ -145,7 +155,7 @@ impl Show for Desk {
                 Order::Transport(order) => show.transport(order)?,
                 Order::Steer(order) => show.steer(order)?,
                 Order::View(order) => show.view(order)?,
-                Order::Stagecraft(_) | Order::Edit(_) => {}
+                Order::Stagecraft(_) | Order::Edit(_) | Order::Align(_) => {}
             }
             show.note(note);
             Ok::<_, Refusal>(show.cue.take())
@@ -161,6 +171,10 @@ impl Show for Desk {
 
     fn health(&self) -> Result<Vec<Vitals>> {
         self.line.ask(|director| director.health.vitals())
+    }
+
+    fn channels(&self) -> Result<Vec<status::Channel>> {
+        Ok(super::alignment::channels(&*self.line.ask(|director| director.show.installation.clone())?))
     }
 
     fn plots(&self) -> Result<Plots> {

@@ -15,6 +15,7 @@ use super::checkpoint::{self, Checkpoint};
 use super::health::Health;
 use super::performance::Performance;
 use super::photograph::{Photographer, Size};
+use super::tracking::Tracking;
 use super::workshop::Workshop;
 use super::{Programme, ShowOptions, controls};
 use crate::demo::Troupe;
@@ -27,6 +28,7 @@ const LONGEST_STEP: Duration = Duration::from_millis(500);
 const PICTURE_AFTER: Duration = Duration::from_secs(3);
 const REMIND_EVERY: Duration = Duration::from_secs(10);
 
+type Takeover = Box<dyn FnOnce(&mut Performance) + Send>;
 pub type Errand = Box<dyn FnOnce(&mut Director) + Send>;
 
 /// How other threads reach the director. Errands run between frames, so they must be brief.
@@ -55,6 +57,8 @@ pub enum Change {
     Edit,
     /// Another act of the recording.
     Act,
+    /// The installation alone.
+    Room,
     Scene,
 }
 
@@ -66,8 +70,9 @@ pub struct Director {
     workshop: Arc<Workshop>,
     errands: mpsc::Receiver<Errand>,
     /// The next show, and who waits for it. Then the same, until the network has it.
-    staged: Option<(Programme, Change, mpsc::Sender<()>)>,
+    staged: Option<(Production, Takeover, mpsc::Sender<()>)>,
     unsent: Option<Production>,
+    tracking: Tracking,
     checkpoints: Option<mpsc::SyncSender<Checkpoint>>,
     /// The picture that the command line asks for, before and after it is taken.
     picture: Option<PathBuf>,
@@ -123,6 +128,7 @@ impl Director {
             errands,
             staged: None,
             unsent: None,
+            tracking: Tracking::default(),
             checkpoints,
             saving: None,
             troupe,
@@ -141,21 +147,20 @@ impl Director {
         self.outcome.unwrap_or(Ok(())).map(|()| self.health)
     }
 
-    /// `done` is answered when the programme is on the screen, and dropped if it will not be.
-    pub fn stage(&mut self, programme: Programme, change: Change, done: mpsc::Sender<()>) {
-        self.unsent = Some(programme.production.clone());
-        self.staged = Some((programme, change, done));
+    /// `done` is answered when the production is on the screen, and dropped if it will not be.
+    pub fn stage(&mut self, production: Production, takeover: Takeover, done: mpsc::Sender<()>) {
+        self.unsent = Some(production.clone());
+        self.staged = Some((production, takeover, done));
     }
 
     fn begin(&mut self, serial: u64) {
-        let Some((programme, change, done)) = self.staged.take_if(|(staged, ..)| staged.production.serial == serial)
-        else {
+        let Some((production, takeover, done)) = self.staged.take_if(|(staged, ..)| staged.serial == serial) else {
             return;
         };
         tracing::info!("the edit is applied from frame {}", self.health.frames());
-        self.health.enrol(&programme.production.roster);
-        self.troupe.iter_mut().for_each(|troupe| troupe.cast(&programme.production.roster));
-        self.show.change_to(programme, change);
+        self.health.enrol(&production.roster);
+        self.troupe.iter_mut().for_each(|troupe| troupe.cast(&production.roster));
+        takeover(&mut self.show);
         let _ = done.send(());
     }
 
@@ -205,6 +210,7 @@ impl net::Director for Director {
         let (first, latest) = self.frame.map_or((now, now), |(_, first, latest)| (first, latest));
         self.frame = Some((number, first, now));
         self.health.count_frame(now);
+        self.tracking.latest(&self.show.installation).into_iter().for_each(|head| self.show.composer.head = Some(head));
         let state = self.show.frame((now - latest).min(LONGEST_STEP).as_secs_f64());
         if let Some(path) =
             self.picture.take_if(|_| now - first > PICTURE_AFTER || self.options.frames == Some(number + 1))
@@ -227,7 +233,7 @@ impl net::Director for Director {
             }
             Event::Trouble { node, reason } => tracing::error!("{node}: {reason}"),
             Event::Started { show, .. } => self.begin(show),
-            Event::Abandoned { show } => drop(self.staged.take_if(|(staged, ..)| staged.production.serial == show)),
+            Event::Abandoned { show } => drop(self.staged.take_if(|(staged, ..)| staged.serial == show)),
             Event::Note { node, note } => codec::decode(&note).into_iter().for_each(|note| self.hear(&node, note)),
             _ => {}
         }

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use console::status::Editing;
 use console::{Refusal, Result};
@@ -11,6 +12,9 @@ use crate::sources::{Shelf, Source};
 
 /// Edits that can be taken back, and the bytes that they may hold.
 const UNDO: (usize, usize) = (200, 64 << 20);
+
+/// Edits of one thing that follow each other this closely are one gesture.
+const GESTURE: Duration = Duration::from_millis(1500);
 
 #[derive(Clone)]
 pub struct Draft {
@@ -22,6 +26,8 @@ pub struct Draft {
     text: Arc<str>,
     undo: Vec<Arc<str>>,
     redo: Vec<Arc<str>>,
+    /// What the last edit changed, and when.
+    gesture: Option<(String, Instant)>,
 }
 
 fn bytes_of(path: &Path) -> Option<Vec<u8>> {
@@ -34,7 +40,7 @@ impl Draft {
         let (bytes, saved) = (bytes_of(name), shelf.open(name)?);
         let has_crlf = bytes.as_ref().is_some_and(|bytes| bytes.contains(&b'\r'));
         let (hash, text) = (bytes.map(|bytes| blake3::hash(&bytes)), saved.document.text().into());
-        Ok(Self { saved, hash, has_crlf, text, undo: Vec::new(), redo: Vec::new() })
+        Ok(Self { saved, hash, has_crlf, text, undo: Vec::new(), redo: Vec::new(), gesture: None })
     }
 
     pub fn name(&self) -> &str {
@@ -66,6 +72,19 @@ impl Draft {
         self.undo.push(std::mem::replace(&mut self.text, text.into()));
         self.undo.drain(..self.undo.len().saturating_sub(UNDO.0.min(1 + UNDO.1 / (text.len() + 1))));
         self.redo.clear();
+        self.gesture = None;
+    }
+
+    /// A drag or a slider's move is taken back as a whole.
+    pub fn edit_in_gesture(&mut self, text: &str, subject: String) {
+        if self.redo.is_empty()
+            && self.gesture.as_ref().is_some_and(|(last, then)| *last == subject && then.elapsed() < GESTURE)
+        {
+            self.text = text.into();
+        } else {
+            self.edit(text);
+        }
+        self.gesture = Some((subject, Instant::now()));
     }
 
     pub fn undo(&mut self) -> Result<()> {
@@ -85,6 +104,18 @@ impl Draft {
         self.path()
             .and_then(|own| own.canonicalize().ok())
             .is_some_and(|own| path.canonicalize().is_ok_and(|path| path == own))
+    }
+
+    /// Copies its file to the first free name of `FILE.1.bak`, `FILE.2.bak` and so on.
+    pub fn keep_previous(&self) -> Result<()> {
+        let Some((path, bytes)) = self.path().and_then(|path| Some((path, bytes_of(path)?))) else { return Ok(()) };
+        let copy = (1..)
+            .map(|number| path.with_added_extension(format!("{number}.bak")))
+            .find(|copy| copy.symlink_metadata().is_err())
+            .unwrap_or_default();
+        input::write_atomically(&copy, &bytes).map_err(|error| {
+            Refusal::Failed(format!("cannot write {}: {error}; save under a new name", copy.display()))
+        })
     }
 
     /// Over its own file if that is as it was, or as a new one.

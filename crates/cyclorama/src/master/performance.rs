@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use console::status::Editing;
 use console::{Refusal, Result, Steer, Transport, View, choose, limits};
-use glam::{Vec2, Vec3};
+use glam::{DVec3, Vec2, Vec3};
 use scene::{CameraMode, Command, FrameState, Pose, Scene};
-use screen::Installation;
+use screen::{Head, Installation};
 
 use super::director::Change;
 use super::player::{CURTAIN, Player};
@@ -23,7 +23,9 @@ pub const MODES: [(&str, CameraMode); 4] = [
 ];
 
 pub struct Performance {
+    /// That of the production that brought the scene, and of the one that brought the installation.
     pub serial: u64,
+    pub room_serial: u64,
     pub installation: Arc<Installation>,
     pub scene: Arc<Scene>,
     pub scene_hash: lock::Hash,
@@ -34,6 +36,8 @@ pub struct Performance {
     pub recorder: Option<Recorder>,
     /// The scene's name, its edits and its viewpoints.
     pub files: (String, Editing, Vec<String>),
+    /// The installation's name and edits.
+    pub room_file: (String, Editing),
     /// A second of the recording that lies in another act, and is wanted.
     pub cue: Option<f64>,
     /// The first tick that the recorder lacks.
@@ -50,6 +54,8 @@ impl Performance {
         recorder.iter().for_each(|recorder| recorder.act(&source, scene.step));
         let mut show = Self {
             serial: production.serial,
+            room_serial: production.serial,
+            room_file: Default::default(),
             player: Player::new(feed, scene.step, composer.focus(), saves && replay.is_none()),
             replay: replay.as_ref().map(|(recording, act, _)| (recording.clone(), *act)),
             installation,
@@ -68,17 +74,24 @@ impl Performance {
     }
 
     /// A change to the installation alone leaves the run going.
+    pub fn refit(&mut self, serial: u64, installation: Arc<Installation>, scale: f64) {
+        let mut composer = Composer::new(self.scene.clone(), &installation, scale);
+        composer.succeed(&self.composer, &installation, false);
+        (self.room_serial, self.installation, self.composer) = (serial, installation, composer);
+    }
+
     pub fn change_to(&mut self, mut programme: Programme, change: Change) {
-        programme.composer.succeed(&self.composer, change == Change::Scene);
+        programme.composer.succeed(&self.composer, &programme.installation, change == Change::Scene);
         if change == Change::Edit && programme.scene_hash == self.scene_hash {
             (self.serial, self.installation, self.composer) =
                 (programme.production.serial, programme.installation, programme.composer);
+            self.room_serial = self.serial;
             return;
         }
         let mut next = Self::new(programme, self.recorder.take(), self.saves);
         (next.player.speed, next.player.repeats) = (self.player.speed, self.player.repeats);
         next.player.pause(self.player.is_paused());
-        *self = Self { files: std::mem::take(&mut self.files), ..next };
+        *self = Self { files: std::mem::take(&mut self.files), room_file: std::mem::take(&mut self.room_file), ..next };
     }
 
     /// The frame that comes `elapsed` real seconds after the last.
@@ -225,6 +238,16 @@ impl Performance {
                     _ => self.steered_rig().nudge(position, turn),
                 }
             }
+            View::Eye { x, y, z, yaw, pitch, roll } => {
+                let head = Head::turned(DVec3::new(x, y, z), [yaw, pitch, roll].map(Option::unwrap_or_default));
+                if !self.installation.admits(head.eye) || !head.right.is_finite() {
+                    return Err(Refusal::Wrong(
+                        "that eye is outside the screen; give a point inside, in metres".to_owned(),
+                    ));
+                }
+                composer.head = Some(head);
+            }
+            View::EyeHome {} => composer.head = None,
             View::Home {} => {
                 composer.rig.go_home(&self.scene);
                 composer.steered = false;

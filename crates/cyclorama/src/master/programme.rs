@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime};
 use input::Fault;
 use net::{Bundle, Production};
 use scene::Scene;
-use screen::{Installation, Survey};
+use screen::Installation;
 
 use super::draft::Draft;
 use crate::picture::{Composer, Feed, Reel};
@@ -89,6 +89,8 @@ pub struct Loader {
     pub bill: Bill,
     pub staging: Staging,
     serial: u64,
+    /// The scene that was loaded last.
+    pub loaded: Option<Source>,
     /// Every file that the last try read or looked for, as it was then.
     pub watched: Vec<(PathBuf, Stamp)>,
 }
@@ -100,6 +102,7 @@ impl Loader {
             bill: Bill::open(scene)?,
             staging,
             serial: 0,
+            loaded: None,
             watched: Vec::new(),
         })
     }
@@ -117,30 +120,40 @@ impl Loader {
         self.watched.extend(own);
     }
 
-    pub fn load(&mut self) -> Result<Programme, Fault> {
-        self.watched.clear();
-        self.watch_own_files();
-        let room = self.room.source();
-        let (installation, piece) = (room.installation()?, self.bill.piece(&mut self.watched)?);
-        Survey::new(&installation)
-            .warnings
-            .iter()
-            .for_each(|warning| tracing::warn!("{}: {warning}", room.document.name()));
-
-        let (stage, mut scene_hash) = (&piece.source, blake3::Hasher::new());
-        for bytes in stage.folder.files().values().map(|bytes| &bytes[..]).chain([stage.document.text().as_bytes()]) {
-            scene_hash.update(bytes);
-        }
-        let bundle = Bundle::new(&wire::pack(&room, stage, self.staging));
+    fn produce(&mut self, room: &Source, installation: &Installation, scene: &Source) -> Result<Production, Fault> {
+        let bundle = Bundle::new(&wire::pack(room, scene, self.staging));
         self.serial += 1;
-        let production = Production {
+        Ok(Production {
             serial: self.serial,
-            bundle: bundle.map_err(|cause| Fault::new(stage.document.name(), cause, "use fewer or smaller models"))?,
+            bundle: bundle.map_err(|cause| Fault::new(scene.document.name(), cause, "use fewer or smaller models"))?,
             roster: installation.nodes.iter().map(|node| node.name.clone()).collect(),
             period: Duration::from_secs_f64(1.0 / installation.refresh),
             patience: Duration::from_secs_f64(installation.patience),
-        };
+        })
+    }
+
+    pub fn load(&mut self) -> Result<Programme, Fault> {
+        self.watched.clear();
+        self.watch_own_files();
+        let mut room = self.room.source();
+        let installation = room.installation();
+        self.watched.extend(room.folder.paths().iter().map(|path| stamp(path)));
+        let (installation, piece) = (installation?, self.bill.piece(&mut self.watched)?);
+        installation.survey().warnings.iter().for_each(|warning| tracing::warn!("{}: {warning}", room.document.name()));
+        let production = self.produce(&room, &installation, &piece.source)?;
         let composer = Composer::new(piece.scene.clone(), &installation, self.staging.scale);
-        Ok(Programme { production, installation, composer, piece, scene_hash: scene_hash.finalize().into() })
+        self.loaded = Some(piece.source.clone());
+        Ok(Programme { production, installation, composer, scene_hash: piece.source.hash(), piece })
+    }
+
+    /// The installation alone, for the scene that is running.
+    pub fn load_room(&mut self) -> Result<(Production, Arc<Installation>), Fault> {
+        let mut room = self.room.source();
+        let installation = room.installation()?;
+        let scene =
+            self.loaded.clone().ok_or_else(|| Fault::new(room.document.name(), "no scene is running", "choose one"))?;
+        // Here, and not between two frames.
+        installation.survey();
+        Ok((self.produce(&room, &installation, &scene)?, installation))
     }
 }

@@ -21,7 +21,7 @@ pub struct Workshop {
     pub scenes: Scenes,
     /// The share of their resolution at which outputs are drawn.
     pub scale: f64,
-    line: Line,
+    pub(super) line: Line,
 }
 
 fn draft(loader: &mut Loader) -> Result<&mut Draft> {
@@ -51,7 +51,7 @@ impl Workshop {
         workshop
     }
 
-    fn loader(&self) -> MutexGuard<'_, Loader> {
+    pub(super) fn loader(&self) -> MutexGuard<'_, Loader> {
         self.loader.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -78,24 +78,49 @@ impl Workshop {
     }
 
     /// Tells the director what the status says of files.
-    fn publish(&self, loader: &mut Loader) {
+    pub(super) fn publish(&self, loader: &mut Loader) {
         let (name, editing) = (loader.bill.name(), draft(loader).map(|draft| draft.editing()).unwrap_or_default());
         let viewpoints = viewpoints::list(&self.scenes, &name).inspect_err(|refusal| tracing::warn!("{refusal}"));
         let viewpoints = viewpoints.into_iter().flatten().map(|(name, _)| name).collect();
         let name = Path::new(&name).file_name().unwrap_or_default().display().to_string();
-        self.line.tell(move |director| director.show.files = (name, editing, viewpoints));
+        let room = (
+            Path::new(loader.room.name()).file_name().unwrap_or_default().display().to_string(),
+            loader.room.editing(),
+        );
+        self.line
+            .tell(move |director| (director.show.files, director.show.room_file) = ((name, editing, viewpoints), room));
     }
 
     /// Returns when the change is on the screen.
-    fn change(&self, loader: &mut Loader, kind: Change, alter: impl FnOnce(&mut Loader) -> Result<()>) -> Result<()> {
-        let earlier = (loader.room.clone(), loader.bill.clone());
+    pub(super) fn change(
+        &self,
+        loader: &mut Loader,
+        kind: Change,
+        alter: impl FnOnce(&mut Loader) -> Result<()>,
+    ) -> Result<()> {
+        let earlier = (loader.room.clone(), loader.bill.clone(), loader.loaded.clone());
         let outcome = alter(loader).and_then(|()| {
-            let (programme, (done, answer)) = (loader.load()?, mpsc::channel());
-            self.line.tell(move |director| director.stage(programme, kind, done));
+            let ((done, answer), scale) = (mpsc::channel(), self.scale);
+            if kind == Change::Room {
+                let (production, installation) = loader.load_room()?;
+                let serial = production.serial;
+                self.line.tell(move |director| {
+                    director.stage(production, Box::new(move |show| show.refit(serial, installation, scale)), done)
+                });
+            } else {
+                let programme = loader.load()?;
+                self.line.tell(move |director| {
+                    director.stage(
+                        programme.production.clone(),
+                        Box::new(move |show| show.change_to(programme, kind)),
+                        done,
+                    )
+                });
+            }
             answer.recv().map_err(|_| Refusal::Failed("a node cannot load it; see the master's log".to_owned()))
         });
         if outcome.is_err() {
-            (loader.room, loader.bill) = earlier;
+            (loader.room, loader.bill, loader.loaded) = earlier;
             loader.watch_own_files();
         }
         self.publish(loader);

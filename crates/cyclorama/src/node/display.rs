@@ -146,8 +146,9 @@ impl<'a> Display<'a> {
         self.shows.insert(show, None);
         let (gpu, jobs, name, fullscreen) =
             (self.gpu.clone(), self.jobs.clone(), self.options.name.clone(), self.options.fullscreen);
+        let sets = self.shows.values().flatten().map(|loaded| loaded.set.clone()).collect();
         std::thread::spawn(move || {
-            let outcome = Loaded::new(&gpu, &files, &name, fullscreen).map(Box::new);
+            let outcome = Loaded::new(&gpu, &files, &name, fullscreen, sets).map(Box::new);
             drop(jobs.send(Job::Built(show, gpu, outcome)));
         });
     }
@@ -216,8 +217,13 @@ impl<'a> Display<'a> {
         self.arrange(&loaded.placings)?;
         let sheets = self.acquire()?;
         loaded.stage.draw(number, &frame.state, &sheets.iter().map(Option::as_ref).collect::<Vec<_>>())?;
-        for (output, picture) in
-            frame.photograph.map(|scale| loaded.stage.glimpse(scale)).transpose()?.into_iter().flatten().enumerate()
+        for (output, picture) in frame
+            .photograph
+            .map(|scale| loaded.stage.glimpse(&frame.state, scale))
+            .transpose()?
+            .into_iter()
+            .flatten()
+            .enumerate()
         {
             if picture.rgb.len() < lock::limits::MESSAGE - 1024 {
                 self.tell(&Note::Picture { frame: number, output, picture });

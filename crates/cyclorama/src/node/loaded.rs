@@ -5,8 +5,9 @@ use std::sync::Arc;
 use anyhow::{Context, Result};
 use glam::IVec2;
 use net::Files;
-use render::{Gpu, Placing, Stage};
-use screen::Survey;
+use render::{Gpu, Placing, Set, Stage};
+use scene::Scene;
+use screen::Installation;
 
 use crate::wire;
 
@@ -16,26 +17,43 @@ const HEADROOM: i32 = 60;
 pub struct Loaded {
     pub stage: Stage,
     pub placings: Vec<Placing>,
+    /// And the hash of its scene.
+    pub set: (lock::Hash, Arc<Set>),
+}
+
+/// Windows stand in the order of what they light.
+fn left_edge(installation: &Installation, output: usize, scale: f64) -> i32 {
+    let spans = || installation.channels.iter().zip(&installation.survey().spans);
+    // A few pixels of alignment must not make the two eyes' windows change places.
+    let order = |at: usize| {
+        (spans().find(|(channel, _)| channel.output == at).map(|(_, span)| (span.middle.x * 20.0).round()), at)
+    };
+    let to_the_left = installation.outputs().enumerate().filter(|(other, _)| order(*other) < order(output));
+    to_the_left.map(|(_, (_, output))| output.scaled(scale).x as i32).sum()
 }
 
 impl Loaded {
-    pub fn new(gpu: &Arc<Gpu>, files: &Files, name: &str, fullscreen: bool) -> Result<Self> {
-        let (installation, scene, staging) = wire::unpack(files)?;
+    /// It takes over one of the `sets` of other shows, if that suits.
+    pub fn new(
+        gpu: &Arc<Gpu>,
+        files: &Files,
+        name: &str,
+        fullscreen: bool,
+        sets: Vec<(lock::Hash, Arc<Set>)>,
+    ) -> Result<Self> {
+        let (mut room, mut scene, staging) =
+            (wire::unpack(files, "installation")?, wire::unpack(files, "scene")?, wire::staging(files)?);
+        let (installation, hash) = (Arc::new(Installation::parse(&room.document, &mut room.folder)?), scene.hash());
         let at = installation.nodes.iter().position(|node| node.name.to_lowercase() == name.to_lowercase());
         let (earlier, rest) = installation.nodes.split_at(at.context("this node is not in the installation")?);
         let (first, node) = (earlier.iter().map(|node| node.outputs.len()).sum::<usize>(), &rest[0]);
 
-        let spans = if staging.side_by_side { Survey::new(&installation).outputs } else { Vec::new() };
-        let left_edge = |index: usize| {
-            let others = spans.iter().zip(installation.outputs()).enumerate();
-            let to_the_left =
-                others.filter(|(other, (span, _))| (span.middle.x, *other) < (spans[index].middle.x, index));
-            to_the_left.map(|(_, (_, (_, output)))| output.scaled(staging.scale).x as i32).sum()
-        };
         let placing = |(at, output): (usize, &screen::Output)| Placing {
             title: format!("cyclorama {}", node.label(at)),
             size: output.scaled(staging.scale),
-            position: staging.side_by_side.then(|| IVec2::new(left_edge(first + at), HEADROOM)),
+            position: staging
+                .side_by_side
+                .then(|| IVec2::new(left_edge(&installation, first + at, staging.scale), HEADROOM)),
             monitor: output
                 .monitor
                 .clone()
@@ -43,8 +61,16 @@ impl Loaded {
                 .filter(|_| !staging.side_by_side),
         };
         let placings = node.outputs.iter().enumerate().map(placing).collect();
-        let mut stage = Stage::new(gpu, installation.clone(), first..first + node.outputs.len(), staging.scale, scene)?;
-        stage.warm_up()?;
-        Ok(Self { stage, placings })
+        let kept = sets.into_iter().find(|(known, set)| *known == hash && set.suits(&installation)).map(|(_, set)| set);
+        let set = match &kept {
+            Some(set) => set.clone(),
+            None => Set::new(gpu, Scene::parse(&scene.document, &mut scene.folder)?.into(), &installation)?,
+        };
+        let mut stage =
+            Stage::new(gpu, installation.clone(), first..first + node.outputs.len(), staging.scale, set.clone())?;
+        if kept.is_none() {
+            stage.warm_up()?;
+        }
+        Ok(Self { stage, placings, set: (hash, set) })
     }
 }

@@ -66,7 +66,7 @@ pub(super) struct Plan {
 struct Planner<'a> {
     stage: &'a Stage,
     state: &'a FrameState,
-    wall: Wall,
+    wall: Wall<'a>,
     things: Vec<Thing>,
     blazes: Vec<Blaze>,
     light: ViewValues,
@@ -83,9 +83,15 @@ struct Camera {
 impl Plan {
     /// `wanted` says which of the stage's outputs are to be drawn.
     pub fn new(stage: &Stage, state: &FrameState, wanted: &[bool]) -> Self {
-        let (scene, world_from_room) = (&*stage.scene, state.camera.world_from_local());
-        let wall = Wall { surface: stage.installation.screen, world_from_room, detail: state.detail.max(1.0) };
-        let eye_in_room = stage.installation.eye().as_vec3();
+        let (scene, world_from_room) = (&*stage.set.scene, state.camera.world_from_local());
+        let installation = &*stage.installation;
+        let wall = Wall {
+            surface: &installation.screen,
+            front: installation.survey().front.map(|corner| corner.as_vec2()),
+            world_from_room,
+            detail: state.detail.max(1.0),
+        };
+        let eye_in_room = state.head.map_or(installation.eye.as_vec3(), |[eye, _]| eye);
         let viewer = Viewer {
             eye: world_from_room.transform_point3(eye_in_room),
             pixel: [0.0, 1.0 / wall.detail],
@@ -99,25 +105,28 @@ impl Plan {
             frustum: if stage.culls { Frustum::new(viewer.eye, clip_from_sight) } else { Frustum::EVERYTHING },
         };
 
-        let room_from_sight =
-            Mat4::from_translation(eye_in_room) * Mat4::from_mat3a(world_from_room.matrix3.transpose());
+        // Both eyes and all sectors look from the point between the eyes; only their frusta are moved aside.
+        let room_from_world = Mat4::from_mat3a(world_from_room.matrix3.transpose());
         let mut patches = Vec::new();
         for (at, output) in stage.outputs.iter().enumerate().filter(|&(at, _)| wanted.get(at) == Some(&true)) {
-            let facets = output.facets.iter().enumerate();
-            patches.extend(
-                facets.map(|(index, facet)| {
-                    camera(Spool::Facet(at, index), viewer, facet.clip_from_room * room_from_sight)
-                }),
-            );
+            let facets = output.facets.iter().enumerate().filter(|(_, facet)| facet.is_shown(state));
+            patches.extend(facets.map(|(index, facet)| {
+                let (centre, clip_from_room) = facet.aim(&stage.gpu, installation, state);
+                let viewer = Viewer { eye: world_from_room.transform_point3(centre), ..viewer };
+                camera(
+                    Spool::Facet(at, index),
+                    viewer,
+                    clip_from_room * Mat4::from_translation(centre) * room_from_world,
+                )
+            }));
         }
         let mut cameras = Vec::new();
         for (at, inset) in state.insets.iter().enumerate().take(stage.insets.len()).filter(|_| state.pattern.is_none())
         {
             if wall.outline(inset).any(|strip| patches.iter().any(|patch| patch.frustum.touches(&strip, 0.0))) {
-                let size = ((inset.area[1] - inset.area[0]) / wall.pixel())
-                    .ceil()
-                    .as_uvec2()
-                    .clamp(UVec2::ONE, UVec2::splat(LARGEST_INSET));
+                let [low, high] = wall.area(inset);
+                let size =
+                    ((high - low) / wall.pixel()).ceil().as_uvec2().clamp(UVec2::ONE, UVec2::splat(LARGEST_INSET));
                 let (viewer, clip_from_sight) = inset_camera(inset, size.as_vec2());
                 cameras.push(camera(Spool::Inset(at, size), viewer, clip_from_sight));
             }
@@ -132,14 +141,14 @@ impl Plan {
             haze_light: scene.background.map_or(HAZE, scene::Color::light),
             ..Default::default()
         };
-        let blazes = Blaze::all(scene, &stage.scenery, state);
+        let blazes = Blaze::all(scene, &stage.set.scenery, state);
         let mut lights: Vec<_> = blazes.iter().map(|blaze| blaze.light(state.time)).collect();
         lights.sort_by(|a, b| a.truncate().distance(viewer.eye).total_cmp(&b.truncate().distance(viewer.eye)));
         for (slot, fire) in light.fires.iter_mut().zip(lights) {
             (*slot, light.fire_count) = (fire, light.fire_count + 1);
         }
 
-        let things = if state.pattern.is_some() { Vec::new() } else { Thing::all(scene, &stage.scenery, state) };
+        let things = if state.pattern.is_some() { Vec::new() } else { Thing::all(scene, &stage.set.scenery, state) };
         let mut planner = Planner { stage, state, wall, things, blazes, light, plan: Self::default() };
         if scene.light.shadows && !planner.things.is_empty() {
             planner.cast(&viewer, &cameras);
@@ -151,7 +160,7 @@ impl Plan {
 
 impl Planner<'_> {
     fn cast(&mut self, viewer: &Viewer, cameras: &[Camera]) {
-        let (Stage { shadow, scenery, .. }, to_sun) = (self.stage, self.light.to_sun);
+        let (shadow, scenery, to_sun) = (&self.stage.shadow, &self.stage.set.scenery, self.light.to_sun);
         let SunView { region, shadow_from_world, texel } = shadow.aim(scenery.bounds, viewer.eye, to_sun);
 
         (self.light.shadow_from_world, self.light.shadow) =
@@ -188,22 +197,23 @@ impl Planner<'_> {
         let runs = self
             .plan
             .batch
-            .add(&stage.scenery.models, &self.things, |thing| thing.grain_for(&viewer).filter(|_| in_view(thing)));
-        let mut ground = stage.scene.background.map_or(PAPER, scene::Color::light);
+            .add(&stage.set.scenery.models, &self.things, |thing| thing.grain_for(&viewer).filter(|_| in_view(thing)));
+        let mut ground = stage.set.scene.background.map_or(PAPER, scene::Color::light);
         let (mut start, mut ranges) = (self.plan.sprites.len() as u32, Vec::new());
         let mut sprites =
-            Sprites { vertices: &mut self.plan.sprites, atlas: &stage.atlas, viewer, frustum, on_top: false };
+            Sprites { vertices: &mut self.plan.sprites, atlas: &stage.set.atlas, viewer, frustum, on_top: false };
         let mut cut = |sprites: &Sprites<'_>, showing| {
             let end = sprites.vertices.len() as u32;
             ranges.push((showing, std::mem::replace(&mut start, end)..end));
         };
         match (spool, state.pattern) {
-            (Spool::Facet(output, _), Some(pattern)) => {
-                ground = surface_art::ground(pattern, stage.outputs[output].index);
-                self.wall.pattern(&mut sprites, pattern, &stage.survey);
+            (Spool::Facet(output, facet), Some(pattern)) => {
+                ground = surface_art::ground(pattern, stage.outputs[output].facets[facet].channel);
+                self.wall.pattern(&mut sprites, pattern, stage.installation.survey());
+                state.aim.and_then(|aim| aim.mark).into_iter().for_each(|mark| self.wall.ring(&mut sprites, mark));
             }
             (Spool::Facet(..), None) => {
-                effects::draw(&mut sprites, &stage.scene, state, &self.blazes);
+                effects::draw(&mut sprites, &stage.set.scene, state, &self.blazes);
                 cut(&sprites, Showing::Shapes);
                 sprites.on_top = true;
                 effects::label(&mut sprites, state);
@@ -215,9 +225,9 @@ impl Planner<'_> {
                 }
             }
             (Spool::Inset(..), _) => {
-                effects::draw(&mut sprites, &stage.scene, state, &self.blazes);
+                effects::draw(&mut sprites, &stage.set.scene, state, &self.blazes);
                 sprites.on_top = true;
-                effects::pins(&mut sprites, &stage.scene, state, &self.blazes);
+                effects::pins(&mut sprites, &stage.set.scene, state, &self.blazes);
                 cut(&sprites, Showing::Shapes);
             }
         }
@@ -230,7 +240,7 @@ impl Planner<'_> {
             haze,
             ..self.light
         };
-        let sky = stage.scene.background.is_none() && state.pattern.is_none() && !is_map;
+        let sky = stage.set.scene.background.is_none() && state.pattern.is_none() && !is_map;
         self.plan.shots.push(Shot { spool, values, ground, sky, runs, sprites: ranges });
     }
 }

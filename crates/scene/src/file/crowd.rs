@@ -3,7 +3,7 @@
 use glam::Vec2;
 use serde::Deserialize;
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Side {
     #[default]
@@ -11,7 +11,7 @@ pub enum Side {
     Left,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Collision {
     /// Face to face, making for the same place.
@@ -24,7 +24,7 @@ pub enum Collision {
 }
 
 /// Right and left are those of a group that keeps right.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Move {
     Forward,
@@ -39,11 +39,14 @@ pub enum Move {
 }
 
 /// A row of the table: the moves of the one with priority, and of the other. The first row with room for both holds.
-#[derive(Debug, Clone, Copy, Deserialize)]
+#[derive(Debug, Clone, Copy, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Rule {
+    /// The kind that is foreseen.
     pub collision: Collision,
+    /// The move of the one with priority.
     pub first: Move,
+    /// The other's.
     pub second: Move,
 }
 
@@ -63,7 +66,7 @@ pub(super) fn table() -> Vec<Rule> {
     rows.into_iter().flat_map(rules).collect()
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Bias {
     Constant,
@@ -78,9 +81,11 @@ pub enum Bias {
 }
 
 /// A sine that is added to v.
-#[derive(Debug, Clone, Copy, Deserialize)]
+#[derive(Debug, Clone, Copy, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Wave {
+    /// Ahead and to the side.
+    #[schemars(with = "[f32; 2]")]
     pub amplitude: Vec2,
     /// Seconds.
     pub period: f32,

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use super::File;
 use crate::{Command, Setting, Target, limits};
 
-#[derive(Debug, Clone, Copy, Deserialize)]
+#[derive(Debug, Clone, Copy, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 enum Verb {
     Send,
@@ -21,18 +21,29 @@ enum Verb {
     Move,
 }
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Event {
+    /// Simulated seconds.
     pub time: f64,
+    /// What happens then.
     command: Verb,
+    /// The team to send, stop, resume or set.
     group: Option<String>,
+    /// The goal to send it to, or to move.
     goal: Option<String>,
+    /// The fire to light.
     fire: Option<String>,
+    /// The door to shut or open.
     door: Option<String>,
+    /// The setting to change.
     key: Option<Setting>,
+    /// Its new value.
     value: Option<f32>,
+    /// The one to disable.
     agent: Option<usize>,
+    /// Where to.
+    #[schemars(with = "Option<[f32; 2]>")]
     position: Option<Vec2>,
 }
 

@@ -7,7 +7,7 @@ use super::crowd::{self, Bias, Rule, Side, Wave};
 use super::{Forces, Strategy, centi, yes};
 use crate::Color;
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Behaviour {
     #[default]
@@ -31,7 +31,7 @@ impl Behaviour {
     }
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Visit {
     /// Every goal, in order.
@@ -41,7 +41,7 @@ pub enum Visit {
     Nearest,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Unit {
     M,
@@ -59,7 +59,7 @@ impl Unit {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum AtGoal {
     Leave,
@@ -67,12 +67,16 @@ pub enum AtGoal {
 }
 
 /// The strength of each of a robot's four rules.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub struct Weights {
+    /// Heading as neighbours do.
     pub alignment: f32,
+    /// Keeping together.
     pub cohesion: f32,
+    /// Keeping clear.
     pub avoidance: f32,
+    /// Making for the goal.
     pub goal: f32,
 }
 
@@ -85,15 +89,20 @@ impl Default for Weights {
 /// No file can give NaN, so it marks a key whose default depends on others.
 const UNSET: f32 = f32::NAN;
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Group {
+    /// What commands call it.
     pub name: String,
+    /// How its agents move.
     #[serde(default)]
     pub behaviour: Behaviour,
+    /// Its agents. All but a recorded group need it.
     #[serde(default = "uncounted")]
     pub count: usize,
+    /// The rectangle in which they begin. All but a recorded group need it.
     #[serde(default = "nowhere")]
+    #[schemars(with = "[[f32; 2]; 2]")]
     pub start: [Vec2; 2],
     /// With this, agents are spread normally about the middle of `start`, by so many metres along each axis.
     pub start_sigma: Option<f32>,
@@ -104,15 +113,21 @@ pub struct Group {
     /// Seconds before the first enters.
     #[serde(default)]
     pub delay: f64,
+    /// Of a body; the default depends on the behaviour.
     #[serde(default = "unset")]
     pub radius: f32,
+    /// Metres a second; likewise.
     #[serde(default = "unset")]
     pub speed: f32,
+    /// Goals or fires, in order.
     #[serde(default)]
     pub goals: Vec<String>,
+    /// What an agent does at its last goal.
     pub at_goal: Option<AtGoal>,
 
+    /// Its team colour.
     pub(crate) color: Option<Color>,
+    /// A built-in figure, or a glTF or OBJ file.
     pub(crate) model: Option<String>,
     /// Metres that the model is scaled to.
     pub(crate) height: Option<f32>,
@@ -125,57 +140,70 @@ pub struct Group {
     /// The part of the sensor's range within which something ahead is avoided.
     #[serde(default = "centi::<20>")]
     pub separation: f32,
+    /// The strength of a robot's rules.
     #[serde(default)]
     pub weights: Weights,
+    /// Whether robots find their way out of traps.
     #[serde(default = "yes")]
     pub recovery: bool,
 
-    /// A navigator's highest step, and its steepest floor in degrees.
+    /// A navigator's highest step.
     #[serde(default = "centi::<30>")]
     pub climb: f32,
+    /// Its steepest floor.
     #[serde(default = "centi::<4500>")]
     pub slope: f32,
 
     /// A pedestrian's or stroller's own speed differs from `speed` by up to this share.
     #[serde(default = "unset")]
     pub speed_spread: f32,
+    /// Which of the goals to go to.
     #[serde(default)]
     pub visit: Visit,
     /// Seconds to stay at each of the goals.
     #[serde(default)]
     pub waits: Vec<f32>,
+    /// The higher has the right of way.
     #[serde(default)]
     pub priority: u8,
 
     /// Whether a pedestrian keeps to the priority rules.
     #[serde(default = "yes")]
     pub rules: bool,
+    /// The side that pedestrians keep to.
     #[serde(default)]
     pub keep: Side,
+    /// The priority rules, in place of the published ones.
     #[serde(default = "crowd::table")]
     pub table: Vec<Rule>,
 
     /// How a stroller's v changes.
     #[serde(default)]
     pub bias: Bias,
+    /// The strength of a stroller's bias.
     #[serde(default = "unset")]
     pub epsilon: f32,
+    /// Its constant part.
     #[serde(default)]
+    #[schemars(with = "[f32; 2]")]
     pub v: Vec2,
+    /// Its periodic parts.
     #[serde(default)]
     pub waves: Vec<Wave>,
     /// The fewest and the most seconds for which a random v holds.
     #[serde(default = "hold")]
     pub hold: [f32; 2],
-    /// Degrees.
+    /// The angle within which a stroller sees others.
     #[serde(default = "centi::<20000>")]
     pub view_angle: f32,
+    /// Metres along a cell of its local map.
     #[serde(default = "unset")]
     pub local_cell: f32,
 
     /// Metres within which a sheep heeds others and walls.
     #[serde(default = "unset")]
     pub view_radius: f32,
+    /// What moves a sheep.
     #[serde(default)]
     pub forces: Forces,
     /// A sheep's random force, as a share of that and its own together.
@@ -185,20 +213,27 @@ pub struct Group {
     #[serde(skip, default = "centi::<100>")]
     pub girth: f32,
 
-    /// A shepherd's flock, by name and by index.
+    /// The group that shepherds herd.
     pub(crate) flock: Option<String>,
     #[serde(skip)]
     pub herds: Option<usize>,
+    /// How they do.
     #[serde(default)]
     pub strategy: Strategy,
 
-    /// A recorded group's trajectories, how to read them, and where to put them.
+    /// A recorded group's trajectories.
     pub(crate) file: Option<String>,
+    /// The one group of that file to take.
     pub(crate) only: Option<String>,
+    /// The file's unit of length.
     pub(crate) unit: Option<Unit>,
+    /// Its frames a second.
     pub(crate) frame_rate: Option<f64>,
+    /// Where its origin lies.
     #[serde(default)]
+    #[schemars(with = "[f32; 2]")]
     pub(crate) offset: Vec2,
+    /// How it is turned.
     #[serde(default)]
     pub(crate) yaw: f32,
 }

@@ -6,7 +6,7 @@ use serde::Deserialize;
 use super::{Behaviour, File, Group, event};
 use crate::limits;
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Strategy {
     /// Each shepherd stands where it best supplies the force that the flock lacks.
@@ -20,19 +20,26 @@ pub enum Strategy {
 
 /// Newtons, but for `damping` in newtons for each metre a second and `mass` in kilograms. The defaults are those of
 /// Harrison, Vo and Lien.
-#[derive(Debug, Clone, Copy, Deserialize)]
+#[derive(Debug, Clone, Copy, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub struct Forces {
+    /// Newtons from a shepherd.
     pub fear: f32,
+    /// From walls.
     pub walls: f32,
+    /// From near neighbours.
     pub separation: f32,
+    /// Along with neighbours.
     pub alignment: f32,
+    /// Toward them.
     pub cohesion: f32,
     /// All of them together.
     pub most: f32,
     /// From a wall that it touches. This one is ours: a solid shepherd cannot get behind a sheep in a corner.
     pub berth: f32,
+    /// Newtons for each metre a second.
     pub damping: f32,
+    /// Kilograms.
     pub mass: f32,
 }
 

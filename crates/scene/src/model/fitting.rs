@@ -5,7 +5,7 @@ use glam::{Quat, Vec3};
 use super::{Mesh, pack_normal};
 use crate::limits;
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Up {
     #[default]

@@ -4,28 +4,12 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 
 use glam::{Vec2, Vec3};
-use input::decode_text;
+use input::obj::tidy;
 
 use super::{Beside, Mesh, Part, Shading, Texture, Vertex, pack, pack_emission, pack_light, pack_normal};
 
 /// Larger faces are taken to be convex.
 const LARGEST_CONCAVE_FACE: usize = 10_000;
-
-/// Joins continued lines, names the nameless material that some exporters write, and spells out a grey that is given
-/// as one number.
-fn tidy(bytes: &[u8]) -> String {
-    let whole = |line: &str| {
-        let mut words = line.split_whitespace();
-        match [(); 4].map(|()| words.next()) {
-            [Some(word @ ("usemtl" | "newmtl")), None, ..] => format!("{word} -\n"),
-            [Some(word @ ("Ka" | "Kd" | "Ks" | "Ke")), grey, _, None] => {
-                format!("{word}{}\n", format!(" {}", grey.unwrap_or("0")).repeat(3))
-            }
-            _ => format!("{line}\n"),
-        }
-    };
-    decode_text(bytes).replace("\\\n", " ").lines().map(whole).collect()
-}
 
 pub(super) fn read(bytes: &[u8], beside: &mut Beside<'_>, warnings: &mut Vec<String>) -> Result<Mesh, String> {
     let text = tidy(bytes);

@@ -1,0 +1,54 @@
+//! SCISS meshes.
+
+use glam::{DMat3, DQuat, DVec2, DVec3, DVec4};
+use input::Fault;
+
+use super::{Corner, Reading, Warp};
+use crate::file::{Fov, Frustum};
+use crate::{beam, limits};
+
+/// Words in the header, and in a vertex.
+const HEADER: usize = 15;
+const VERTEX: usize = 6;
+
+pub(super) fn sciss(name: &str, bytes: &[u8]) -> Result<Reading, Fault> {
+    let fault = |cause: &str| Fault::new(name, cause, "copy or export the whole file again, as a planar mesh");
+    let words: &[[u8; 4]] = bytes.as_chunks().0;
+    let (whole, real) =
+        (|at: usize| u32::from_le_bytes(words[at]), |at: usize| f64::from(f32::from_le_bytes(words[at])));
+    let (count, is_strip) = match words.first() {
+        Some([b'S', b'G', b'C', _]) if words.len() <= HEADER => return Err(fault("it ends within its header")),
+        Some(b"SGC\x01") => (u64::from(whole(13)) * u64::from(whole(14)), true),
+        Some(b"SGC\x02") if matches!(whole(13), 4 | 5) => (whole(14).into(), whole(13) == 5),
+        _ => return Err(fault("it is not a SCISS mesh of version 1 or 2, with triangles")),
+    };
+    if whole(1) != 0 {
+        return Err(fault("it has a cube mapping, which is not supported"));
+    }
+    let after = HEADER + VERTEX * count.min(limits::TRIANGLES as u64) as usize;
+    let indices = words.get(after).and_then(|_| words[after + 1..].get(..whole(after) as usize));
+    let indices =
+        indices.filter(|list| count.max(list.len() as u64 / if is_strip { 1 } else { 3 }) <= limits::TRIANGLES as u64);
+    let indices = indices.ok_or_else(|| {
+        fault(&format!("it is shorter than its counts say, or over the limit of {} triangles", limits::TRIANGLES))
+    })?;
+    let indices = Vec::from_iter(indices.iter().map(|&word| u32::from_le_bytes(word)));
+    if indices.iter().any(|&index| u64::from(index) >= count) {
+        return Err(fault("a triangle names a vertex that does not exist"));
+    }
+    let corner = |at| Corner::new(DVec2::new(real(at), real(at + 1)), DVec2::new(real(at + 3), 1.0 - real(at + 4)));
+    let triangles =
+        indices.windows(3).step_by(if is_strip { 1 } else { 3 }).map(|three| [three[0], three[1], three[2]]);
+    let warp = Warp::new((HEADER..after).step_by(VERTEX).map(corner).collect(), triangles);
+
+    let turn = DVec4::from_array([2, 3, 4, 5].map(real))
+        .try_normalize()
+        .ok_or_else(|| fault("its rotation is not a rotation"))?;
+    let ([yaw, pitch, roll], eye) =
+        (beam::angles(DMat3::from_quat(DQuat::from_vec4(turn))), DVec3::from_array([6, 7, 8].map(real)));
+    let fov = Fov { up: real(9), down: -real(10), left: -real(11), right: real(12) };
+    if !fov.is_sound() || !eye.abs().cmple(DVec3::splat(limits::REACH)).all() {
+        return Err(fault("its frustum or its eye is out of range"));
+    }
+    Ok(Reading { warp, frustum: Some((Frustum { yaw, pitch, roll, fov, distance: None }, eye)), ..Reading::default() })
+}
