@@ -1,6 +1,7 @@
 //! The program as its users run it: real processes, real sockets on loopback, and real windows on a virtual display.
 #![cfg(target_os = "linux")]
 
+mod alignment;
 mod browser;
 mod cluster;
 mod commands;
@@ -8,12 +9,16 @@ mod console;
 mod crowds;
 mod faults;
 mod geometry;
+mod imports;
 mod lock;
 mod namespaces;
 mod operator;
+mod optics;
 mod page;
 mod recordings;
+mod rooms;
 mod route;
+mod saved;
 mod site;
 mod windows;
 mod yards;

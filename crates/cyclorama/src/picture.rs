@@ -29,7 +29,7 @@ pub struct Composer {
     scene: Arc<Scene>,
     detail: f32,
     floor: f32,
-    /// From the room's floor up to the origin of its file's coordinates.
+    /// From the point that the camera carries to the origin of the installation's coordinates.
     lift: Vec3,
     /// The ground under each goal, then each fire.
     places: Vec<Vec3>,
@@ -65,7 +65,7 @@ fn turn(from: f32, to: f32) -> f32 {
 impl Composer {
     pub fn new(scene: Arc<Scene>, installation: &Installation, scale: f64) -> Self {
         let places = (0..scene.goals.len()).map(Target::Goal).chain((0..scene.fires.len()).map(Target::Fire));
-        let lift = if scene.bounds.is_some() { Vec3::NEG_Y * installation.floor as f32 } else { Vec3::ZERO };
+        let lift = if scene.bounds.is_some() { -installation.origin.as_vec3() } else { Vec3::ZERO };
         Self {
             lift,
             head: None,

@@ -10,8 +10,8 @@ use std::sync::Arc;
 use crate::Fault;
 
 /// Reads an ordinary file of at most `limit` bytes, refusing a larger one before reading it.
-pub fn read_limited(path: &Path, limit: u64) -> Result<Vec<u8>, Fault> {
-    let unreadable = |error: io::Error| {
+pub fn read_limited(path: &Path, limit: u64) -> Result<Arc<[u8]>, Fault> {
+let unreadable = |error: io::Error| {
         Fault::new(path.display(), format!("cannot read it: {error}"), "check the path and its permissions")
     };
     let metadata = path.metadata().map_err(unreadable)?;
@@ -22,9 +22,13 @@ pub fn read_limited(path: &Path, limit: u64) -> Result<Vec<u8>, Fault> {
         let cause = format!("it holds {} bytes, and the limit is {limit}", metadata.len());
         return Err(Fault::new(path.display(), cause, "check that this is the right file, or make it smaller"));
     }
-    let mut bytes = Vec::new();
-    File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes)).map_err(unreadable)?;
-    Ok(bytes)
+    File::open(path).and_then(|file| read_exactly(file, metadata.len() as usize)).map_err(unreadable)
+}
+
+/// Without a second copy in memory.
+pub fn read_exactly(mut source: impl Read, length: usize) -> io::Result<Arc<[u8]>> {
+ let mut bytes: Arc<[u8]> = std::iter::repeat_n(0, length).collect();
+ source.read_exact(Arc::make_mut(&mut bytes)).map(|()| bytes)
 }
 
 /// Files by the names that a document gives them, relative to the document.
@@ -56,7 +60,7 @@ impl Folder {
         };
         let path = in_any_case(root, &name);
         self.asked_for.push(path.clone());
-        let bytes: Arc<[u8]> = read_limited(&path, limit)?.into();
+        let bytes = read_limited(&path, limit)?;
         self.files.insert(name, bytes.clone());
         Ok(bytes)
     }

@@ -14,7 +14,7 @@ mod tree;
 pub use atomic::{AtomicFile, write_atomically};
 pub use document::{Document, Key, nearest};
 pub use fault::Fault;
-pub use folder::{Folder, in_any_case, read_limited};
+pub use folder::{Folder, in_any_case, read_exactly, read_limited};
 pub use table::{Row, Table, number};
 pub use text::decode_text;
 pub use tree::{Element, Tree};

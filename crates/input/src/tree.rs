@@ -40,12 +40,14 @@ impl Tree {
             return Err(Fault::new(name, cause, "check that this is the right file"));
         }
         let text = decode_text(bytes);
-        let title = text.split_inclusive('\n').take_while(|line| !line.trim_start().starts_with(['<', '{']));
+        let title = text
+            .split_inclusive('\n')
+            .take_while(|line| !line.trim_start().starts_with(['<', '{']) && !line.contains('\0'));
         let (lines, start) = title.fold((0, 0), |(lines, bytes), line| (lines + 1, bytes + line.len()));
         let remedy = "copy the whole file again, or mend it here";
         let root = match text[start..].trim_start().chars().next() {
             Some('<') => xml(&text, start).map_err(|(cause, at)| Fault::new(name, cause, remedy).at(&text, at..at))?,
-            Some(_) => {
+            Some('{') => {
                 let value = serde_json::from_str(&text[start..]).map_err(|error| {
                     let remedy = "mend it here; JSON has no comments, and its decimals have a point";
                     Fault::new(name, format!("this is not valid JSON: {error}"), remedy)
@@ -53,7 +55,7 @@ impl Tree {
                 })?;
                 json(String::new(), value)
             }
-            None => return Err(Fault::new(name, "it is neither XML nor JSON", "check that this is the right file")),
+            _ => return Err(Fault::new(name, "it is neither XML nor JSON", "check that this is the right file")),
         };
         Ok(Self { name: name.to_owned(), text, root })
     }

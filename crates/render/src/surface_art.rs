@@ -111,13 +111,12 @@ impl Wall<'_> {
             }
         }
         let (cell, pixels) = (cell.as_vec2(), cell.y as f32 / self.pixel().y * 0.29);
+        let down = self.surface.lines(1).find(|(line, _)| *line == 0).map_or(0.5, |(_, down)| down as f32);
         for (line, across) in self.surface.lines(0).filter(|(line, _)| line % 2 == 0) {
-            self.write(
-                sprites,
-                &format!("{}{unit}", f64::from(line) * step),
-                vec2(across as f32, 0.5) + cell * vec2(0.5, 0.25),
-                pixels,
-            );
+            let place = vec2(across as f32, down) + cell * vec2(0.5, 0.25);
+            if self.surface.locate(place.as_dvec2()).1 {
+                self.write(sprites, &format!("{}{unit}", f64::from(line) * step), place, pixels);
+            }
         }
     }
 

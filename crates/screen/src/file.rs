@@ -115,8 +115,8 @@ tables! {
         pub separation: Option<f64>,
         /// Whether stereo suits a head that turns to each part of the screen, or one that faces ahead or is tracked (around in a cylinder, else ahead).
         pub gaze: Option<Gaze>,
-        /// The floor's height in this file's coordinates (0). Scenes with a world stand on it.
-        pub floor: Option<f64>,
+        /// The point of the floor that a scene's camera carries, if the scene has a world (0, 0, 0).
+pub origin: Option<[f64; 3]>,
     }
 
     pub struct Tracker {

@@ -103,7 +103,7 @@ impl Importer {
     }
 
     /// Under a name that is plain and that no other file has.
-    fn keep(&mut self, name: &str, bytes: Vec<u8>) -> String {
+    fn keep(&mut self, name: &str, bytes: Arc<[u8]>) -> String {
         let plain = base_name(name).replace(|mark: char| !mark.is_alphanumeric() && !"-_. ".contains(mark), "_");
         let mut names = (1..).map(|copy| {
             format!(
@@ -119,14 +119,14 @@ impl Importer {
                 .all(|(known, held)| !known.eq_ignore_ascii_case(name) || (known == name && **held == *bytes))
         };
         let name = names.find(is_free).unwrap_or_default();
-        self.files.insert(name.clone(), bytes.into());
+        self.files.insert(name.clone(), bytes);
         name
     }
 
     /// Reads a warp, and keeps its file.
-    fn warp(&mut self, keys: WarpFile, bytes: Vec<u8>, aspect: f64) -> Result<Reading, Fault> {
+    fn warp(&mut self, keys: WarpFile, bytes: Arc<[u8]>, aspect: f64) -> Result<Reading, Fault> {
         let name = keys.file.replace('\\', "/");
-        let mut folder = Folder::holding([(name.clone(), bytes.into())].into());
+        let mut folder = Folder::holding([(name.clone(), bytes)].into());
         let mut reading = Warp::read(&keys, &mut folder, aspect, false)?;
         let meaning = reading.keys.values.filter(|_| keys.values.is_none()).map(|values| match values {
             Values::Offset => "offsets",
@@ -145,7 +145,7 @@ impl Importer {
                 base_name(&name)
             ));
         }
-        reading.keys.file = self.keep(&name, folder.read(&name, u64::MAX)?.to_vec());
+        reading.keys.file = self.keep(&name, folder.read(&name, u64::MAX)?);
         Ok(reading)
     }
 
@@ -242,10 +242,14 @@ impl Importer {
         let count = |eye: &&DVec3| points.iter().filter(|other| other.distance(**eye) < 1e-6).count();
         let eye = points.iter().rev().max_by_key(count).map_or(self.file.viewer.eye.into(), |eye| *eye);
         eyes.into_iter().for_each(|own| *own = own.filter(|&own| eye.distance(own.into()) > 1e-6));
+        let origin = eye.with_y(if (0.6..3.0).contains(&eye.y) { 0.0 } else { eye.y - EYE_HEIGHT });
         self.file.viewer =
-            Viewer { eye: eye.into(), floor: (eye.y < 0.6).then_some(eye.y - EYE_HEIGHT), ..self.file.viewer };
-        if self.file.viewer.floor.is_some() {
-            self.guess(format!("the floor is {EYE_HEIGHT} m below the eye; if not, change `floor`"));
+            Viewer { eye: eye.into(), origin: (origin != DVec3::ZERO).then_some(origin.into()), ..self.file.viewer };
+        if origin != DVec3::ZERO {
+            self.guess(format!(
+                "the viewer stands on a floor {:.2} m below the eye; if not, change `origin`",
+                eye.y - origin.y
+            ));
         }
         self.file.format = FORMAT;
         let remarks = [format!("Imported from {source}.")]
@@ -272,7 +276,19 @@ fn find(config: &Path, search: &[PathBuf], name: &str) -> Option<PathBuf> {
         let folders = [own.join("."), own.join("..")]
             .into_iter()
             .flat_map(|folder| folder.read_dir().into_iter().flatten().flatten().take(200));
-        let mut found = folders.map(|entry| in_any_case(&entry.path(), base_name(&name))).filter(|path| path.is_file());
-        found.next().filter(|_| found.next().is_none())
+        let mut found = Vec::from_iter(
+            folders.map(|entry| in_any_case(&entry.path(), base_name(&name))).filter(|path| path.is_file()),
+        );
+        // Of several, the one whose folder is named like the one that is asked for.
+        let wanted = name.rsplit('/').nth(1).unwrap_or_default().to_lowercase();
+        let is_alone = found.len() == 1;
+        found.retain(|path| {
+            is_alone
+                || path
+                    .iter()
+                    .nth_back(1)
+                    .is_some_and(|folder| folder.to_string_lossy().to_lowercase().contains(&wanted))
+        });
+        found.pop().filter(|_| found.is_empty())
     })
 }

@@ -28,8 +28,8 @@ pub struct Installation {
     pub eye: DVec3,
     /// From one eye to the other.
     pub separation: f64,
-    /// The floor's height.
-    pub floor: f64,
+    /// The point of the floor that stands where the camera of a scene with a world is.
+    pub origin: DVec3,
     pub tracker: Option<Tracker>,
     pub nodes: Vec<Node>,
     pub channels: Vec<Channel>,
@@ -176,7 +176,7 @@ impl Installation {
             patience: file.patience.unwrap_or(0.5),
             is_implied: file.screen.is_none(),
             separation: file.viewer.separation.unwrap_or(0.064),
-            floor: file.viewer.floor.unwrap_or(0.0),
+            origin: file.viewer.origin.unwrap_or_default().into(),
             gaze: file.viewer.gaze.unwrap_or(if screen.heights().is_some() { Gaze::Around } else { Gaze::Ahead }),
             tracker: file.tracker,
             survey: OnceLock::new(),

@@ -187,11 +187,12 @@ impl Surface {
         (step * coarser, metres * coarser / self.size)
     }
 
-    /// The grid's lines along an axis, counted from the middle of the screen, and where each is.
+    /// The grid's lines along an axis, counted from the middle of the screen or of its front wall, and where each is.
     pub fn lines(&self, axis: usize) -> impl Iterator<Item = (i32, f64)> + Clone + use<> {
-        let cell = self.grid().1[axis];
-        let half = (0.5 / cell + 1e-9) as i32;
-        (-half..=half).map(move |line| (line, (0.5 + f64::from(line) * cell).clamp(0.0, 1.0)))
+        let [low, high] = if self.is_flat() { self.front() } else { [DVec2::ZERO, DVec2::ONE] };
+        let (cell, middle) = (self.grid().1[axis], low.midpoint(high)[axis]);
+        let [before, after] = [middle, 1.0 - middle].map(|side| (side / cell + 1e-9) as i32);
+        (-before..=after).map(move |line| (line, (middle + f64::from(line) * cell).clamp(0.0, 1.0)))
     }
 
     /// The part that is before the audience.

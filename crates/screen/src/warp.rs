@@ -2,6 +2,8 @@
 
 mod binary;
 mod pfm;
+#[cfg(test)]
+mod tests;
 mod text;
 
 use std::sync::OnceLock;

@@ -30,7 +30,7 @@ pub struct Draft {
     gesture: Option<(String, Instant)>,
 }
 
-fn bytes_of(path: &Path) -> Option<Vec<u8>> {
+fn bytes_of(path: &Path) -> Option<Arc<[u8]>> {
     input::read_limited(path, Document::SIZE_LIMIT).ok()
 }
 

@@ -216,7 +216,7 @@ impl File {
         self.screen.iter().try_for_each(|screen| top.and("screen").screen(screen))?;
         top.within("viewer.eye", self.viewer.eye, REACH)?;
         top.within("viewer.separation", self.viewer.separation, 0.0..=1.0)?;
-        top.within("viewer.floor", self.viewer.floor, REACH)?;
+        top.within("viewer.origin", self.viewer.origin.into_iter().flatten(), REACH)?;
         if let Some(tracker) = &self.tracker {
             top.within("tracker.scale", tracker.scale, SCALE)?;
             top.within("tracker.origin", tracker.origin.into_iter().flatten(), REACH)?;

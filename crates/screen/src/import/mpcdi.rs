@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{BufReader, Read};
 use std::path::Path;
+use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
 use input::{Element, Fault, Tree};
@@ -18,7 +19,7 @@ const ENTRIES: usize = 6 * limits::NODES;
 /// Its id, its resolution and its keys.
 pub(super) type Region = (String, [u32; 2], Viewport);
 /// A file by the manifest's name for it, if there is one.
-type Fetch<'a> = dyn FnMut(&str) -> Result<Option<Vec<u8>>, Fault> + 'a;
+type Fetch<'a> = dyn FnMut(&str) -> Result<Option<Arc<[u8]>>, Fault> + 'a;
 
 pub(super) fn is_archive(path: &Path) -> bool {
     let mut start = [0; 2];
@@ -59,16 +60,13 @@ impl Importer {
             if *size > limit {
                 return Err(fault(format!("{name} unpacks to {size} bytes, and the limit is {limit}")));
             }
-            let mut bytes = Vec::with_capacity(*size as usize + 1);
-            let entry = archive.by_index(at).map_err(|error| broken(&error))?;
-            entry.take(size + 1).read_to_end(&mut bytes).map_err(|error| broken(&error))?;
-            if bytes.len() as u64 == *size {
-                Ok(bytes)
-            } else {
-                Err(fault(format!("{name} is not as long as the archive says")))
-            }
-        };
-        let manifests = Vec::from_iter(
+            let mut entry = archive.by_index(at).map_err(|error| broken(&error))?;
+let bytes = input::read_exactly(&mut entry, *size as usize).map_err(|error| broken(&error))?;
+// Reading on to the end also has the checksum tested.
+let has_ended = entry.read(&mut [0]).map_err(|error| broken(&error))? == 0;
+if has_ended { Ok(bytes) } else { Err(fault(format!("{name} is longer than the archive says"))) }
+};
+let manifests = Vec::from_iter(
             (0..entries.len())
                 .filter(|&at| entries[at].0.ends_with(".xml") && !base_name(&entries[at].0).starts_with("._")),
         );

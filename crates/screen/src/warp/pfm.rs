@@ -62,7 +62,7 @@ impl<'a> Pfm<'a> {
         let [a, b, c, d] = [0, 1, 2, 3].map(quarter);
         if self.mean(0..self.width, 0..self.height).min_element() < 0.12 && (d - a).abs() < 0.5 {
             Values::Offset
-        } else if self.width.is_multiple_of(2) && (b - a).min(b - c).min(d - c) > 0.1 {
+        } else if self.width >= 8 && self.width.is_multiple_of(2) && (b - a).min(b - c).min(d - c) > 0.1 {
             Values::TwoEyes
         } else {
             Values::Lookup
