@@ -57,7 +57,9 @@ fn a_knocked_projector_is_brought_back_from_twelve_dragged_crossings() {
         let settled = from + (end - DVec2::from(start)) / scale;
         wait_until("the pin", || {
             crossings().iter().any(|it| {
-                DVec2::from(vector(&it["mark"])).distance(vector(&crossing["mark"]).into()) < 1e-5 && pixel(it).distance(settled) < 0.01 && it["residual"].is_number()
+                DVec2::from(vector(&it["mark"])).distance(vector(&crossing["mark"]).into()) < 1e-5
+                    && pixel(it).distance(settled) < 0.01
+                    && it["residual"].is_number()
             })
         });
         let shown = format!("{:.2} px", operator.get("channels")[0]["residual"][0].as_f64().unwrap());

@@ -41,9 +41,10 @@ fn markers_are_true_on_every_shape_of_screen_from_a_moved_eye_too() {
         let room = format!("format = 1\nscreen = {{ {screen} }}\nviewer.eye = {EYE}\n{}", projector.node("a", ""));
         let shares = (0..20).map(|at| dvec2(0.1 + 0.2 * f64::from(at % 5), 0.13 + 0.25 * f64::from(at / 5)));
         let spots = shares.map(|share| leave(projector.position, projector.ray(share), is_inside));
-// A marker that lies across a crease is bent, and its middle is not that of its light.
-let is_on_crease = |at: &DVec3| [at.x - 2.0, at.y, at.z + 2.0].iter().filter(|gap| gap.abs() < 0.08).count() > 1;
-let spots = Vec::from_iter(spots.filter(|spot| !is_on_crease(spot)));
+        // A marker that lies across a crease is bent, and its middle is not that of its light.
+        let is_on_crease =
+            |at: &DVec3| [at.x - 2.0, at.y, at.z + 2.0].iter().filter(|gap| gap.abs() < 0.08).count() > 1;
+        let spots = Vec::from_iter(spots.filter(|spot| !is_on_crease(spot)));
         for eye in [EYE, dvec3(-0.9, 1.1, -0.6)] {
             markers(
                 &site,

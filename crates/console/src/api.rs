@@ -26,7 +26,7 @@ const POLICY: &str =
     "default-src 'self'; img-src 'self' blob:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
 pub(crate) struct Service {
-    show: Arc<dyn Show>,
+    pub show: Arc<dyn Show>,
     guard: Guard,
     preview: Mutex<Option<(Instant, Vec<u8>)>>,
     pub sockets: Arc<Semaphore>,

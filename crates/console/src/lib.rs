@@ -61,6 +61,8 @@ pub trait Show: Send + Sync {
     fn obey(&self, order: Order) -> Result<()>;
     /// What is on the screen.
     fn moment(&self) -> Result<(Arc<Scene>, Arc<Snapshot>)>;
+    /// Takes x, z and heading for each agent of the scene's external groups.
+    fn place(&self, agents: Vec<[f32; 3]>);
     fn health(&self) -> Result<Vec<Vitals>>;
     fn channels(&self) -> Result<Vec<Channel>>;
     fn plots(&self) -> Result<Plots>;

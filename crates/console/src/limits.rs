@@ -4,6 +4,10 @@ use std::time::Duration;
 
 /// Bytes in a request's body: a wall of 3,000 corners.
 pub const BODY: usize = 64 << 10;
+/// Bytes in a message on the socket: the places of the most agents that a scene can have.
+pub const PLACES: usize = 12 * scene::limits::AGENTS;
+/// Such messages are taken no more often than this.
+pub const PLACES_PERIOD: Duration = Duration::from_millis(2);
 /// A browser opens up to seven.
 pub const CONNECTIONS: usize = 256;
 pub const SOCKETS: usize = 32;

@@ -27,7 +27,7 @@ pub struct Options {
 pub fn run(options: &Options) -> Result<()> {
     let file = &options.file;
     if !file.exists() && file.extension().is_none() && INSTALLATIONS.text(file).or(SCENES.text(file)).is_none() {
-        let known = INSTALLATIONS.built_in.iter().chain(SCENES.built_in).map(|(name, _)| *name);
+        let known = INSTALLATIONS.all().chain(SCENES.all()).map(|(name, _)| name);
         return Err(Usage(format!(
             "there is no file or built-in `{}`; {}",
             file.display(),

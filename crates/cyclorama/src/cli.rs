@@ -6,7 +6,8 @@ use render::Quality;
 use scene::Pattern;
 
 use crate::{
-    check, ctl, demo, doctor, exchange, experiment, init, keygen, manual, master, node, route, schema, simulate, still,
+    bench, check, ctl, demo, doctor, exchange, experiment, init, keygen, manual, master, node, route, schema, simulate,
+    still,
 };
 
 /// A cluster renderer for a curved reality-centre screen.
@@ -61,6 +62,8 @@ pub enum Command {
     Route(route::Options),
     /// Sweep a scene's keys over many seeds, and write tables and plots
     Experiment(experiment::Options),
+    /// Measure how many agents this PC draws at the refresh rate
+    Bench(bench::Options),
     /// Operate a running master
     Ctl(ctl::Options),
     /// Check this PC's adapter, monitors, key and way to the master

@@ -31,7 +31,7 @@ pub struct Options {
     #[arg(long, value_name = "I", default_value = "reality-centre")]
     installation: PathBuf,
     /// A scene, or a recording to replay
-    #[arg(long, visible_alias = "replay", value_name = "S", default_value = "fire")]
+    #[arg(long, visible_alias = "replay", value_name = "S", default_value = crate::guest::first_scene())]
     scene: PathBuf,
     /// A share of each output's resolution [default: what fits the desktop and, without a GPU, still moves well]
     #[arg(long, value_name = "F", value_parser = between(0.01, 4.0))]

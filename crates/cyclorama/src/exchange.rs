@@ -68,8 +68,9 @@ pub fn import(options: &ImportOptions) -> Result<()> {
     )?;
 
     let place = |name: &str| out.with_file_name("").join(name);
-    let is_there =
-        |name: &str, bytes: &[u8]| input::read_limited(&place(name), bytes.len() as u64).is_ok_and(|old| *old == *bytes);
+    let is_there = |name: &str, bytes: &[u8]| {
+        input::read_limited(&place(name), bytes.len() as u64).is_ok_and(|old| *old == *bytes)
+    };
     let new = Vec::from_iter(import.files.iter().filter(|(name, bytes)| !is_there(name, bytes)));
     new.iter().try_for_each(|(name, _)| check_free(&place(name), *force))?;
     new.iter().try_for_each(|(name, bytes)| write(&place(name), bytes))?;

@@ -9,6 +9,7 @@ use std::f32::consts::{FRAC_PI_2, PI, TAU};
 use std::sync::Arc;
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
+use render::Sieve;
 use scene::{
     Activity, AgentState, Aim, CameraMode, Color, Focus, FrameState, InsetState, InsetView, Label, Lens, Line,
     Overlays, Pattern, Pose, Scene, Target, Tile,
@@ -26,7 +27,7 @@ const WATCHED: usize = 100;
 const MAP_HEIGHT: f32 = 5.9;
 
 pub struct Composer {
-    scene: Arc<Scene>,
+    pub scene: Arc<Scene>,
     detail: f32,
     floor: f32,
     /// From the point that the camera carries to the origin of the installation's coordinates.
@@ -34,6 +35,7 @@ pub struct Composer {
     /// The ground under each goal, then each fire.
     places: Vec<Vec3>,
     pub rig: Rig,
+    pub sieve: Sieve,
     pub head: Option<Head>,
     pub aim: Option<Aim>,
     pub overlays: Overlays,
@@ -63,11 +65,12 @@ fn turn(from: f32, to: f32) -> f32 {
 }
 
 impl Composer {
-    pub fn new(scene: Arc<Scene>, installation: &Installation, scale: f64) -> Self {
+    pub fn new(scene: Arc<Scene>, installation: &Arc<Installation>, scale: f64) -> Self {
         let places = (0..scene.goals.len()).map(Target::Goal).chain((0..scene.fires.len()).map(Target::Fire));
         let lift = if scene.bounds.is_some() { -installation.origin.as_vec3() } else { Vec3::ZERO };
         Self {
             lift,
+            sieve: Sieve::new(installation.clone(), scene.clone()),
             head: None,
             aim: None,
             detail: (f64::from(installation.survey().pixels.x) / installation.screen.arc.to_radians() * scale) as f32,
@@ -188,6 +191,7 @@ impl Composer {
                 .collect(),
             shifts,
             agents,
+            ids: Vec::new(),
             fires,
             tiles,
             lines,

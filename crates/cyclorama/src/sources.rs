@@ -12,7 +12,7 @@ use crate::recording::Recording;
 /// One kind of file, and its built-in examples by name.
 pub struct Shelf {
     kind: &'static str,
-    pub built_in: &'static [(&'static str, &'static str)],
+    built_in: &'static [(&'static str, &'static str)],
 }
 
 macro_rules! shelf {
@@ -22,7 +22,7 @@ macro_rules! shelf {
 }
 
 pub const INSTALLATIONS: Shelf = shelf!("installation": "reality-centre", "seminar-room", "stereo-centre");
-pub const SCENES: Shelf = shelf!("scene": "fire", "drill", "trap", "gap", "hall", "parade", "building", "crossing", "bottleneck", "train", "passage", "corridor", "counterflow", "gate", "plaza", "park", "room", "empty-yard", "s-yard", "spiral", "broken-t", "pillars", "jagged", "pasture");
+pub const SCENES: Shelf = shelf!("scene": "fire", "drill", "trap", "gap", "hall", "parade", "building", "crossing", "bottleneck", "train", "passage", "corridor", "counterflow", "gate", "plaza", "park", "room", "empty-yard", "s-yard", "spiral", "broken-t", "pillars", "jagged", "pasture", "city");
 pub const EXPERIMENTS: Shelf = shelf!("experiment": "team-size", "scale", "sensor-range", "cohesion", "paths", "rules", "one-way", "flows", "strolls", "yards", "broken-t-table", "growing-flocks", "randomness");
 
 #[derive(Clone)]
@@ -34,8 +34,13 @@ pub struct Source {
 }
 
 impl Shelf {
+    /// With the scene of a program that brings its own.
+    pub fn all(&self) -> impl Iterator<Item = (&'static str, &'static str)> + Clone + use<> {
+        self.built_in.iter().copied().chain(crate::guest::scene().filter(|_| self.kind == "scene"))
+    }
+
     pub fn text(&self, name: &Path) -> Option<&'static str> {
-        self.built_in.iter().find(|(known, _)| name.as_os_str().eq_ignore_ascii_case(known)).map(|(_, text)| *text)
+        self.all().find(|(known, _)| name.as_os_str().eq_ignore_ascii_case(known)).map(|(_, text)| text)
     }
 
     /// A file comes before a built-in of the same name.
@@ -51,7 +56,7 @@ impl Shelf {
                 Err(Fault::new(
                     name.display(),
                     cause,
-                    nearest(&name.to_string_lossy(), self.built_in.iter().map(|(known, _)| *known)),
+                    nearest(&name.to_string_lossy(), self.all().map(|(known, _)| known)),
                 ))
             }
             None if Recording::is_one(name) => Err(Fault::new(

@@ -24,7 +24,7 @@ pub struct Options {
     #[arg(long, value_name = "I")]
     installation: PathBuf,
     /// A scene or a recording
-    #[arg(long, visible_alias = "replay", value_name = "S", default_value = "fire")]
+    #[arg(long, visible_alias = "replay", value_name = "S", default_value = crate::guest::first_scene())]
     scene: PathBuf,
     /// The folder for NODE.png and screen.png
     #[arg(long, value_name = "DIR")]
@@ -98,8 +98,10 @@ pub fn run(options: &Options) -> Result<()> {
         };
         std::fs::create_dir_all(&options.out)
             .with_context(|| format!("cannot make the folder {}", options.out.display()))?;
-        let mut pictures: Vec<_> =
-            stage.photograph(frame, &animator.frame(time - start)?)?.into_iter().map(Some).collect();
+        let mut state = animator.frame(time - start)?;
+        let packed = animator.composer.sieve.whole(&state);
+        state.unpack(&packed, &animator.composer.scene.figures).context("the agents are out of range")?;
+        let mut pictures: Vec<_> = stage.photograph(frame, &state)?.into_iter().map(Some).collect();
         pictures.push(Some(screen::unroll(&installation, &pictures)));
         signal::carry_on()?;
         for (name, picture) in

@@ -11,7 +11,7 @@ use crate::Fault;
 
 /// Reads an ordinary file of at most `limit` bytes, refusing a larger one before reading it.
 pub fn read_limited(path: &Path, limit: u64) -> Result<Arc<[u8]>, Fault> {
-let unreadable = |error: io::Error| {
+    let unreadable = |error: io::Error| {
         Fault::new(path.display(), format!("cannot read it: {error}"), "check the path and its permissions")
     };
     let metadata = path.metadata().map_err(unreadable)?;
@@ -27,8 +27,8 @@ let unreadable = |error: io::Error| {
 
 /// Without a second copy in memory.
 pub fn read_exactly(mut source: impl Read, length: usize) -> io::Result<Arc<[u8]>> {
- let mut bytes: Arc<[u8]> = std::iter::repeat_n(0, length).collect();
- source.read_exact(Arc::make_mut(&mut bytes)).map(|()| bytes)
+    let mut bytes: Arc<[u8]> = std::iter::repeat_n(0, length).collect();
+    source.read_exact(Arc::make_mut(&mut bytes)).map(|()| bytes)
 }
 
 /// Files by the names that a document gives them, relative to the document.

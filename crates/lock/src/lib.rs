@@ -14,7 +14,7 @@ mod peer;
 mod simulator;
 
 pub use master::{Action, Event, Link, Master, Measure, Show};
-pub use message::{Asset, Frame, Hash, Manifest, PROTOCOL, Packet, Refusal, ToMaster, ToNode};
+pub use message::{Asset, Frame, Hash, Manifest, PROTOCOL, Packet, Refusal, State, ToMaster, ToNode};
 pub use node::{Duty, Node};
 pub use peer::Standing;
 

@@ -39,7 +39,17 @@ pub struct Frame {
     pub number: u64,
     /// The serial number of the show to draw it with.
     pub show: u64,
+    /// What all nodes get, and what this one alone does.
     pub state: Bytes,
+    pub own: Bytes,
+}
+
+/// A frame as the master makes it.
+#[derive(Debug, Default)]
+pub struct State {
+    pub shared: Bytes,
+    /// In the order of the show's roster.
+    pub own: Vec<Bytes>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, thiserror::Error)]

@@ -161,8 +161,8 @@ impl Cluster {
         master.poll(now);
         master.advance(now, |number, show| {
             let state = Bytes::from(self.rng.random::<[u8; 8]>().to_vec());
-            self.sent.insert((self.life, number), Frame { number, show, state: state.clone() });
-            state
+            self.sent.insert((self.life, number), Frame { number, show, state: state.clone(), own: Bytes::new() });
+            crate::State { shared: state, own: Vec::new() }
         });
         assert!(master.deadline(now) > now, "seed {}: the master would spin", self.seed);
         while let Some(action) = master.action() {

@@ -32,6 +32,7 @@ pub enum Cue {
         frame: u64,
         show: ShowId,
         state: Bytes,
+        own: Bytes,
     },
     Present {
         locked: bool,
@@ -176,9 +177,9 @@ impl Client {
                         fetches = JoinSet::new();
                         fetches.spawn(gather(connection.clone(), manifests, life.shelf.clone(), self.cache.clone()));
                     }
-                    Duty::Draw(lock::Frame { number: frame, show, state }) => {
+                    Duty::Draw(lock::Frame { number: frame, show, state, own }) => {
                         let show = shows.get(&show).copied().unwrap_or_default();
-                        cue(Cue::Draw { ticket: (life.links, frame), frame, show, state });
+                        cue(Cue::Draw { ticket: (life.links, frame), frame, show, state, own });
                     }
                     Duty::Present { locked, .. } => cue(Cue::Present { locked }),
 

@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 use std::net::SocketAddr;
 use std::time::Duration;
 
-use bytes::Bytes;
-use lock::{Action, Event, Link, Manifest, Master, Show, ToNode};
+use lock::{Action, Event, Link, Manifest, Master, Show, State, ToNode};
 use quinn::Endpoint;
 use tokio::sync::{Notify, mpsc};
 use tokio::time::{Instant, sleep_until, timeout};
@@ -39,7 +38,7 @@ pub enum Order {
 /// The application behind the master. It is called on the network's thread, and must not block.
 pub trait Director {
     /// The state of frame `number`, to be drawn with the show whose serial number is `show`.
-    fn frame(&mut self, number: u64, show: u64) -> Bytes;
+    fn frame(&mut self, number: u64, show: u64) -> State;
     fn event(&mut self, event: Event);
     /// Asked at least once a heartbeat.
     fn order(&mut self) -> Option<Order>;

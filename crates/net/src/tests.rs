@@ -21,8 +21,8 @@ fn state(frame: u64) -> Bytes {
 struct Plain(Vec<Event>);
 
 impl Director for Plain {
-    fn frame(&mut self, number: u64, _: u64) -> Bytes {
-        state(number)
+    fn frame(&mut self, number: u64, _: u64) -> lock::State {
+        lock::State { shared: state(number), own: vec![state(number + 1)] }
     }
 
     fn event(&mut self, event: Event) {
@@ -62,8 +62,8 @@ async fn node(master: SocketAddr, key: &ClusterKey, cache: Option<Cache>) -> Res
             assert_eq!(files, model());
             report.send(Report::Loaded { show, vsync: false }).unwrap();
         }
-        Cue::Draw { ticket, frame, state: received, .. } => {
-            assert_eq!(received, state(frame));
+        Cue::Draw { ticket, frame, state: received, own, .. } => {
+            assert_eq!((received, own), (state(frame), state(frame + 1)));
             drawn.replace(Some(frame));
             report.send(Report::Drawn { ticket, took: Duration::ZERO }).unwrap();
         }

@@ -63,8 +63,8 @@ impl Thing {
         };
         let colors: Vec<_> =
             scene.figures.iter().map(|figure| if state.team_colors { figure.color.light() } else { NO_TEAM }).collect();
-        let agents = (0..).zip(&state.agents).filter(|(_, agent)| agent.activity != Activity::Absent).filter_map(
-            |(id, agent)| {
+        let agents =
+            state.numbered().filter(|(_, agent)| agent.activity != Activity::Absent).filter_map(|(id, agent)| {
                 let figure = scene.figures.get(usize::from(agent.group))?;
                 let placed = Affine3A::from_rotation_translation(Quat::from_rotation_y(-agent.heading), agent.position)
                     * figure.agent_from_mesh;
@@ -76,8 +76,7 @@ impl Thing {
                 let standing = figure.clips[1].map(|clip| timed(figure.mesh, clip, offset));
                 let motion = ([walking, standing], if figure.rolls { 1.0 } else { f32::from(agent.pace) / 255.0 });
                 Some(Self { moves: true, agent: Some(id), motion, ..Self::new(models, figure.mesh, placed, tint) })
-            },
-        );
+            });
         let fixed = scenery.placements.iter().map(|placed| Self {
             moves: placed.clip.is_some(),
             motion: ([placed.clip.map(|clip| timed(placed.model, clip, 0.0)), None], 1.0),

@@ -130,7 +130,7 @@ pub(crate) fn draw(sprites: &mut Sprites<'_>, scene: &Scene, state: &FrameState,
 /// An arc of water from each robot that is dousing, with pulses that run along it.
 fn water(sprites: &mut Sprites<'_>, scene: &Scene, state: &FrameState, blazes: &[Blaze]) {
     const PIECES: u32 = 8;
-    for (id, agent) in (0_u32..).zip(&state.agents) {
+    for (id, agent) in state.numbered() {
         let Activity::Dousing(fire) = agent.activity else { continue };
         let Some(blaze) = blazes.iter().find(|blaze| blaze.number == u32::from(fire)) else { continue };
         let height = scene.figures.get(usize::from(agent.group)).map_or(0.5, |figure| figure.height);

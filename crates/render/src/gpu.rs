@@ -41,6 +41,7 @@ impl Gpu {
         let adapter = instance.request_adapter(&wgpu::RequestAdapterOptions { power_preference, ..Default::default() });
         let adapter = pollster::block_on(adapter).map_err(|error| Error::NoAdapter(error.to_string()))?;
         let wanted = wgpu::DeviceDescriptor {
+            required_features: adapter.features() & crate::stopwatch::FEATURES,
             required_limits: adapter.limits(),
             memory_hints: wgpu::MemoryHints::MemoryUsage,
             ..Default::default()
@@ -83,7 +84,11 @@ impl Gpu {
 
     /// Submits, and sleeps until the GPU has finished.
     pub(crate) fn finish(&self, encoder: wgpu::CommandEncoder) -> Result<(), Error> {
-        let submission_index = self.queue.submit([encoder.finish()]);
+        self.submit(encoder.finish())
+    }
+
+    pub(crate) fn submit(&self, commands: wgpu::CommandBuffer) -> Result<(), Error> {
+        let submission_index = self.queue.submit([commands]);
         let waited = self.device.poll(wgpu::PollType::Wait { submission_index, timeout: Some(HUNG) });
         self.health()?;
         waited.map(drop).map_err(|error| Error::Device(error.to_string()))

@@ -36,20 +36,28 @@ impl Viewer {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Frustum {
     eye: Vec3,
-    /// The four sides, facing inward, with the eye as origin.
-    planes: [Vec4; 4],
+    /// The four sides, facing inward, with the eye as origin: their x, y, z and constant parts.
+    sides: [Vec4; 4],
 }
 
 impl Frustum {
-    pub const EVERYTHING: Self = Self { eye: Vec3::ZERO, planes: [Vec4::W; 4] };
+    pub const EVERYTHING: Self = Self { eye: Vec3::ZERO, sides: [Vec4::ZERO, Vec4::ZERO, Vec4::ZERO, Vec4::ONE] };
 
     pub fn new(eye: Vec3, clip_from_sight: Mat4) -> Self {
         let [x, y, w] = [0, 1, 3].map(|row| clip_from_sight.row(row));
-        Self { eye, planes: [w + x, w - x, w + y, w - y].map(|plane| plane / plane.truncate().length()) }
+        Self::between(eye, [w + x, w - x, w + y, w - y])
+    }
+
+    pub fn between(eye: Vec3, planes: [Vec4; 4]) -> Self {
+        let [a, b, c, d] = planes.map(|plane| plane / plane.truncate().length());
+        Self { eye, sides: [0, 1, 2, 3].map(|part| Mat4::from_cols(a, b, c, d).row(part)) }
     }
 
     /// Whether anything within `radius` of all between these points may be in view.
+    #[inline]
     pub fn touches(&self, points: &[Vec3], radius: f32) -> bool {
-        self.planes.iter().all(|plane| points.iter().any(|&point| plane.dot((point - self.eye).extend(1.0)) >= -radius))
+        let [x, y, z, w] = self.sides;
+        let depths = points.iter().map(|&point| point - self.eye).map(|at| x * at.x + y * at.y + z * at.z + w);
+        depths.fold(Vec4::MIN, Vec4::max).cmpge(Vec4::splat(-radius)).all()
     }
 }

@@ -11,10 +11,12 @@ mod output;
 mod pipelines;
 mod set;
 mod shadow;
+mod sieve;
 mod slate;
 mod sprites;
 mod stage;
 mod stock;
+mod stopwatch;
 mod surface_art;
 #[cfg(test)]
 mod tests;
@@ -25,6 +27,7 @@ pub use canvas::{Canvas, Sheet};
 pub use desktop::{Desktop, Input, Monitor, Placing, has_display};
 pub use gpu::{Gpu, Quality};
 pub use set::Set;
+pub use sieve::Sieve;
 pub use slate::Slate;
 pub use stage::{Stage, Tally};
 

@@ -10,7 +10,7 @@ use crate::text::Atlas;
 use crate::{Error, Gpu};
 
 pub struct Set {
-    pub(crate) scene: Arc<Scene>,
+    pub scene: Arc<Scene>,
     pub(crate) scenery: Scenery,
     pub(crate) stock: Stock,
     pub(crate) atlas: Atlas,

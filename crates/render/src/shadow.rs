@@ -2,7 +2,7 @@
 //! drawn into it once, and copied for each frame.
 
 use glam::camera::rh::{proj::directx::orthographic, view::look_to_mat4};
-use glam::{BVec3, Mat4, UVec2, Vec3};
+use glam::{BVec3, Mat4, UVec2, Vec3, Vec3Swizzles};
 use wgpu::TextureUsages as Usage;
 
 use crate::pipelines::SHADOW_FORMAT;
@@ -25,6 +25,11 @@ pub(crate) struct SunView {
     pub shadow_from_world: Mat4,
     /// Metres.
     pub texel: f32,
+}
+
+pub(crate) fn to_sun(light: &scene::Light) -> Vec3 {
+    let elevation = light.sun_elevation.to_radians();
+    (scene::heading_vector(light.sun_yaw.to_radians()) * elevation.cos()).extend(elevation.sin()).xzy()
 }
 
 impl Shadow {

@@ -4,6 +4,7 @@ mod plan;
 
 use std::ops::{AddAssign, Range};
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use glam::{UVec2, Vec3};
 use scene::{AgentState, Color, FrameState, Label, Line};
@@ -15,6 +16,7 @@ use crate::output::Output;
 use crate::pipelines::Kind;
 use crate::shadow::Shadow;
 use crate::slate::Flat;
+use crate::stopwatch::Stopwatch;
 use crate::views::{Film, ViewBuffer, begin};
 use crate::{Error, Gpu, Set, Sheet};
 use plan::{Plan, Shot, Showing, Spool};
@@ -24,6 +26,9 @@ use plan::{Plan, Shot, Showing, Spool};
 pub struct Tally {
     pub draw_calls: usize,
     pub triangles: usize,
+    /// Before submission; and by the GPU's own clock, if that is being read.
+    pub cpu: Duration,
+    pub gpu: Option<Duration>,
 }
 
 impl AddAssign for Tally {
@@ -35,8 +40,8 @@ impl AddAssign for Tally {
 
 pub struct Stage {
     gpu: Arc<Gpu>,
-    installation: Arc<Installation>,
-    set: Arc<Set>,
+    pub(crate) installation: Arc<Installation>,
+    pub(crate) set: Arc<Set>,
     shadow: Shadow,
     sun_values: ViewBuffer,
     outputs: Vec<Output>,
@@ -46,6 +51,7 @@ pub struct Stage {
     instances: Stream,
     joints: Stream,
     sprites: Stream,
+    stopwatch: Option<Stopwatch>,
     pub(crate) culls: bool,
 }
 
@@ -72,11 +78,17 @@ impl Stage {
                 instances: Stream::new(gpu, Usage::VERTEX),
                 joints: Stream::new(gpu, Usage::STORAGE),
                 sprites: Stream::new(gpu, Usage::VERTEX),
+                stopwatch: None,
                 culls: true,
                 installation,
                 set,
             })
         })
+    }
+
+    /// Has each frame timed by the GPU, where it can be.
+    pub fn time_frames(&mut self) {
+        self.stopwatch = Stopwatch::new(&self.gpu);
     }
 
     pub fn sizes(&self) -> Vec<UVec2> {
@@ -125,6 +137,7 @@ impl Stage {
 
     /// Draws a frame onto a sheet for each output that has one, and returns when the GPU has finished.
     pub fn draw(&mut self, frame: u64, state: &FrameState, sheets: &[Option<&Sheet>]) -> Result<Tally, Error> {
+        let start = Instant::now();
         let plan = Plan::new(self, state, &sheets.iter().map(Option::is_some).collect::<Vec<_>>());
         let gpu = &*self.gpu.clone();
         self.instances.write(gpu, &plan.batch.instances);
@@ -132,6 +145,7 @@ impl Stage {
         self.sprites.write(gpu, &plan.sprites);
 
         let (mut encoder, mut tally) = (gpu.encoder(), Tally::default());
+        self.stopwatch.iter().for_each(|watch| watch.start(&mut encoder));
         if let Some(casting) = &plan.casting {
             let values = self.sun_values.bind(gpu, &casting.values, &self.joints.buffer);
             let mut cast = |encoder: &mut wgpu::CommandEncoder, map: &wgpu::Texture, load, runs| {
@@ -164,7 +178,10 @@ impl Stage {
                 stamp.stamp(gpu, &mut pass, sheet, &self.set.atlas, frame);
             }
         }
-        gpu.finish(encoder).map(|()| tally)
+        self.stopwatch.iter().for_each(|watch| watch.stop(&mut encoder));
+        let (commands, cpu) = (encoder.finish(), start.elapsed());
+        gpu.submit(commands)?;
+        Ok(Tally { cpu, gpu: self.stopwatch.as_ref().and_then(|watch| watch.read(gpu)), ..tally })
     }
 
     fn shoot(&self, encoder: &mut wgpu::CommandEncoder, shot: &Shot) -> Tally {
@@ -180,7 +197,7 @@ impl Stage {
         if shot.sky {
             pass.set_pipeline(&gpu.pipelines.get(Kind::Sky));
             pass.draw(0..3, 0..1);
-            tally += Tally { draw_calls: 1, triangles: 1 };
+            tally += Tally { draw_calls: 1, triangles: 1, ..Tally::default() };
         }
         pass.set_vertex_buffer(0, self.sprites.buffer.slice(..));
         for (showing, vertices) in shot.sprites.iter().filter(|(_, vertices)| !vertices.is_empty()) {
@@ -189,7 +206,7 @@ impl Stage {
             pass.set_pipeline(&gpu.pipelines.get(Kind::Sprite { pictured: *showing != Showing::Shapes }));
             pass.set_bind_group(1, picture, &[]);
             pass.draw(vertices.clone(), 0..1);
-            tally += Tally { draw_calls: 1, triangles: vertices.len() / 3 };
+            tally += Tally { draw_calls: 1, triangles: vertices.len() / 3, ..Tally::default() };
         }
         tally
     }

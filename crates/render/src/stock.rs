@@ -105,7 +105,11 @@ impl Stock {
                 }
                 paint.iter().for_each(|paint| pass.set_bind_group(2, paint, &[]));
                 pass.draw_indexed(indices.clone(), first_vertex, run.instances.clone());
-                tally += crate::Tally { draw_calls: 1, triangles: indices.len() / 3 * run.instances.len() };
+                tally += crate::Tally {
+                    draw_calls: 1,
+                    triangles: indices.len() / 3 * run.instances.len(),
+                    ..Default::default()
+                };
             }
         }
         tally

@@ -1,19 +1,20 @@
 //! What lies on the screen's surface itself, whole across seams: test patterns and the frames of insets.
 
-use glam::{Affine3A, Vec2, Vec3, Vec4, vec2, vec3};
-use scene::{Color, InsetState, Pattern};
-use screen::{Surface, Survey, Tile};
+use glam::{Affine3A, UVec2, Vec2, Vec3, Vec4, vec2, vec3};
+use scene::{Color, FrameState, InsetState, Pattern};
+use screen::{Installation, Surface, Survey, Tile};
 
 use crate::sprites::{PICTURE, Sprites, ink};
 
+const LARGEST_INSET: u32 = 4096;
 const BARS: [u32; 8] = [0xffffff, 0xffff00, 0x00ffff, 0x00ff00, 0xff00ff, 0xff0000, 0x0000ff, 0x000000];
 
 /// The screen, as it stands in the world for one frame. Places on it run from (0, 0) at the top left to (1, 1).
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Wall<'a> {
-    pub surface: &'a Surface,
+    surface: &'a Surface,
     /// The part of it that insets are laid in.
-    pub front: [Vec2; 2],
+    front: [Vec2; 2],
     pub world_from_room: Affine3A,
     /// Pixels per radian.
     pub detail: f32,
@@ -31,13 +32,23 @@ pub(crate) fn ground(pattern: Pattern, channel: usize) -> Vec3 {
     }
 }
 
-impl Wall<'_> {
+impl<'a> Wall<'a> {
+    pub fn new(installation: &'a Installation, state: &FrameState) -> Self {
+        let front = installation.survey().front.map(|corner| corner.as_vec2());
+        Self {
+            surface: &installation.screen,
+            front,
+            world_from_room: state.camera.world_from_local(),
+            detail: state.detail.max(1.0),
+        }
+    }
+
     fn point(&self, place: Vec2) -> Vec3 {
         self.world_from_room.transform_point3(self.surface.locate(place.as_dvec2()).0.as_vec3())
     }
 
     /// A pixel's size as a place.
-    pub fn pixel(&self) -> Vec2 {
+    fn pixel(&self) -> Vec2 {
         (self.surface.radius / f64::from(self.detail) / self.surface.size).as_vec2()
     }
 
@@ -132,7 +143,13 @@ impl Wall<'_> {
         (0..24).for_each(|step| sprites.line([rim(step), rim(step + 1)], width, ink(vec3(0.1, 1.0, 0.3), 1.0)));
     }
 
-    pub fn area(&self, inset: &InsetState) -> [Vec2; 2] {
+    /// The pixels that an inset is drawn with.
+    pub fn film(&self, inset: &InsetState) -> UVec2 {
+        let [low, high] = self.area(inset);
+        ((high - low) / self.pixel()).ceil().as_uvec2().clamp(UVec2::ONE, UVec2::splat(LARGEST_INSET))
+    }
+
+    fn area(&self, inset: &InsetState) -> [Vec2; 2] {
         inset.area.map(|share| self.front[0] + (self.front[1] - self.front[0]) * share)
     }
 

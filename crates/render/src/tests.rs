@@ -93,6 +93,33 @@ fn culling_changes_no_pixel_for_an_eye_far_off_centre() {
 }
 
 #[test]
+fn a_node_s_share_of_the_agents_draws_exactly_what_all_of_them_do() {
+    let gpu = Gpu::open(None).unwrap();
+    let mut stage = stage(&gpu, YARD, Folder::default());
+    let (scene, mut state) = (stage.set.scene.clone(), crowd(500));
+    let sieve = Sieve::new(stage.installation.clone(), scene.clone());
+    (state.lines, state.insets[0].area[1].x) = (Vec::new(), 0.28);
+    for step in 0..6 {
+        state.camera = Pose {
+            position: vec3(step as f32, 0.8 * step as f32, 1.0),
+            yaw: 1.1 * step as f32,
+            pitch: -0.06 * step as f32,
+        };
+        state.head = (step > 2).then_some([vec3(-1.0, 1.5, 0.2 * step as f32), Vec3::X]);
+        state.insets[0].lens = if step % 2 == 0 { Lens::Perspective(2.0) } else { Lens::Plan(Vec2::splat(20.0)) };
+        let mut draw = |bytes: &[u8]| {
+            let mut own = state.clone();
+            own.unpack(bytes, &scene.figures).unwrap();
+            (stage.photograph(0, &own).unwrap(), own.agents.len())
+        };
+        let (whole, _) = draw(&sieve.whole(&state));
+        for (node, (pictures, count)) in sieve.share(&state).iter().map(|bytes| draw(bytes)).enumerate() {
+            assert!(pictures[node] == whole[node] && count < 450, "step {step}, node {node}: {count}");
+        }
+    }
+}
+
+#[test]
 fn draw_calls_do_not_grow_with_the_number_of_agents() {
     let gpu = Gpu::open(None).unwrap();
     let mut stage = stage(&gpu, YARD, Folder::default());

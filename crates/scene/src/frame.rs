@@ -1,4 +1,5 @@
-//! The frame state: with the scene, all that a node needs to draw a frame. Nothing in it depends on the slice.
+//! The frame state: with the scene, all that a node needs to draw a frame. Nothing in it depends on the slice,
+//! except that agents which cannot affect a slice may be left out.
 
 use glam::{Affine3A, Quat, Vec2, Vec3};
 use serde::{Deserialize, Serialize};
@@ -137,7 +138,12 @@ pub struct FrameState {
     pub pattern: Option<Pattern>,
     pub stamp: bool,
     pub team_colors: bool,
+    /// These travel apart from the rest, [packed](crate::packing) for each node.
+    #[serde(skip)]
     pub agents: Vec<AgentState>,
+    /// Their ids, in rising order, unless all agents are there.
+    #[serde(skip)]
+    pub ids: Vec<u32>,
     /// The strength of each of the scene's fires, from 1 down to 0.
     pub fires: Vec<f32>,
     /// How far each door, then each crate, is from where the scene puts it.
@@ -146,4 +152,11 @@ pub struct FrameState {
     pub lines: Vec<Line>,
     pub labels: Vec<Label>,
     pub insets: Vec<InsetState>,
+}
+
+impl FrameState {
+    /// Each agent with its id.
+    pub fn numbered(&self) -> impl Iterator<Item = (u32, &AgentState)> {
+        self.agents.iter().enumerate().map(|(at, agent)| (self.ids.get(at).copied().unwrap_or(at as u32), agent))
+    }
 }

@@ -10,6 +10,7 @@ mod library;
 pub mod limits;
 pub mod model;
 mod movers;
+pub mod packing;
 mod pens;
 pub mod polygon;
 mod scene;

@@ -22,6 +22,8 @@ pub struct Figure {
     pub agent_from_mesh: Affine3A,
     pub color: Color,
     pub height: f32,
+    /// From its middle to its farthest corner on the ground.
+    pub reach: f32,
     /// The clips for walking and for standing.
     pub clips: [Option<usize>; 2],
     /// Metres covered by one turn of the walking clip.
@@ -116,6 +118,7 @@ impl<'a> Library<'a> {
             ) * Affine3A::from_translation(-foot),
             color: group.color.unwrap_or(Color::hex(TEAM_COLORS[by_name.unwrap_or(at) % TEAM_COLORS.len()])),
             height: size.y * scale,
+            reach: (high - foot).max(foot - low).xz().length() * scale,
             clips: [walk.or((!mesh.clips.is_empty()).then_some(0)), named(&["idle", "stand", "survey"])],
             rolls: named(&["roll"]).is_some(),
             stride: scale * mesh.gait.map_or(0.8 * size.max_element(), |gait| gait.stride),

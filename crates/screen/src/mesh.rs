@@ -1,6 +1,7 @@
 //! The triangles that say which point of the room each place of a channel shows. On a curved screen they are refined
 //! until they follow it; on flat faces they are cut along the creases, and are exact.
 
+use std::collections::HashSet;
 use std::ops::{Add, Mul};
 
 use glam::{DVec2, DVec3, DVec4};
@@ -68,6 +69,18 @@ pub(crate) fn clip<T: Copy + Add<Output = T> + Mul<f64, Output = T>>(polygon: &m
 pub(crate) fn fan(polygon: &[Vertex]) -> impl Iterator<Item = Triangle> {
     let triangles = polygon.windows(2).skip(1).map(|pair| [polygon[0], pair[0], pair[1]]);
     triangles.filter(|[a, b, c]| (b.place - a.place).perp_dot(c.place - a.place).abs() > 1e-13)
+}
+
+impl Channel {
+    /// Points of the room, and a distance: all that it shows lies within that of the shape that they span.
+    pub fn outline(&self) -> (Vec<DVec3>, f64) {
+        let mut points = Vec::from_iter(triangles(self, self.size.as_dvec2() / 4.0).iter().flatten().map(Vertex::room));
+        let cell =
+            0.004 * points.iter().map(|point| point.distance(self.eye)).sum::<f64>() / points.len().max(1) as f64;
+        let mut taken = HashSet::new();
+        points.retain(|point| taken.insert((point / cell).floor().as_ivec3()));
+        (points, 2.0 * cell)
+    }
 }
 
 /// The triangles of a channel that is drawn with this many pixels.

@@ -69,7 +69,8 @@ impl Ground {
     pub fn all(scene: &Scene) -> Vec<Arc<Self>> {
         let mut all: Vec<Arc<Self>> = Vec::new();
         for group in &scene.groups {
-            let keeps_level = !matches!(group.behaviour, Behaviour::Navigator | Behaviour::Recorded);
+            let keeps_level =
+                !matches!(group.behaviour, Behaviour::Navigator | Behaviour::Recorded | Behaviour::External);
             let level = if keeps_level { scene.start_level(group) } else { scene.ground_level() };
             let known = all.iter().find(|ground| (ground.level - level).abs() < 0.02).cloned();
             all.push(known.unwrap_or_else(|| Arc::new(Self::new(scene, level, &[]))));

@@ -46,7 +46,7 @@ impl Mind {
             (Behaviour::Sheep, _) => Self::Sheep(Sheep::new(group, rng)),
             (Behaviour::Shepherd, _) => Self::Shepherd(Shepherd::default()),
             (Behaviour::Robot, _) => Self::Robot(Robot::new(rng)),
-            (Behaviour::Navigator | Behaviour::Recorded, _) => Self::Blank,
+            (Behaviour::Navigator | Behaviour::Recorded | Behaviour::External, _) => Self::Blank,
         }
     }
 

@@ -170,7 +170,7 @@ impl Simulation {
         self.plan_herds();
         let (mut minds, mut moved) = (std::mem::take(&mut self.state.minds), std::mem::take(&mut self.moved));
         let world = self.world();
-        moved.clone_from(&self.state.bodies);
+        moved.extend_from_slice(&self.state.bodies[moved.len()..]);
         let decide = |(batch, (minds, moved)): (usize, (&mut [Mind], &mut [Body]))| {
             let mut nearby = Nearby::default();
             for (at, (mind, body)) in minds.iter_mut().zip(moved).enumerate() {

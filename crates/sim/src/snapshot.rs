@@ -53,7 +53,7 @@ impl Simulation {
         })
     }
 
-    fn team_states(&self) -> Vec<TeamState> {
+    pub fn team_states(&self) -> Vec<TeamState> {
         let mut arrivals = self.arrivals();
         let state = |(team, group): (&Team, &scene::Group)| TeamState {
             arrived: arrivals.by_ref().take(group.count).map(u32::from).sum(),

@@ -12,7 +12,7 @@ use crate::world::World;
 const TRIES: u32 = 12;
 
 pub(crate) fn is_source(group: &Group) -> bool {
-    group.behaviour != Behaviour::Recorded && (group.rate.is_some() || group.delay > 0.0)
+    !matches!(group.behaviour, Behaviour::Recorded | Behaviour::External) && (group.rate.is_some() || group.delay > 0.0)
 }
 
 /// Those who enter now, by id. `entered` counts them for each group.

@@ -27,6 +27,10 @@ const MISSES: u32 = 200;
 /// Places tried in rows, for each agent.
 const SITES_PER_AGENT: f32 = 64.0;
 
+/// A group of this many is numbered along bands so many metres wide, so that neighbours lie together in memory.
+const THRONG: usize = 2048;
+const BAND: f32 = 8.0;
+
 /// The world without its agents.
 pub(crate) struct Site<'a> {
     pub scene: &'a Scene,
@@ -190,20 +194,31 @@ pub(crate) fn spawn(site: &Site<'_>, seed: u64, rng: &mut Pcg32) -> Result<(Vec<
     let mut floor =
         Floor { site, bodies: Vec::new(), unfit: Unfit::NoFloor, cells: HashMap::new(), cell, scratch: Vec::new() };
     for (at, group) in (0..).zip(&scene.groups) {
-        if group.behaviour == Behaviour::Recorded {
-            let waiting = Body { status: Status::Waiting, ..Body::new(at, group.radius, Vec2::ZERO, 0.0, Vec2::X) };
-            floor.bodies.extend((0..group.count).map(|track| (recorded::play(waiting, track, scene, 0), None)));
-            minds.extend((0..group.count).map(Mind::Recorded));
-            continue;
+        let waiting = Body { status: Status::Waiting, ..Body::new(at, group.radius, Vec2::ZERO, 0.0, Vec2::X) };
+        match group.behaviour {
+            Behaviour::Recorded => {
+                floor.bodies.extend((0..group.count).map(|track| (recorded::play(waiting, track, scene, 0), None)))
+            }
+            Behaviour::External => floor.bodies.extend((0..group.count).map(|_| (waiting, None))),
+            _ => match floor.place(at, group, rng) {
+                placed if placed < group.count => return Err(floor.fault(at, placed)),
+                _ => {}
+            },
         }
-        let placed = floor.place(at, group, rng);
-        if placed < group.count {
-            return Err(floor.fault(at, placed));
+    }
+    for group in &scene.groups {
+        let (first, is_recorded) = (minds.len(), group.behaviour == Behaviour::Recorded);
+        let own = &mut floor.bodies[first..first + group.count];
+        if group.count >= THRONG && !is_recorded {
+            own.sort_by_cached_key(|(body, _)| {
+                ((body.position.y / BAND).floor() as i32, body.position.x.floor() as i32)
+            });
         }
-        let mind = |(id, &(body, spot)): (usize, &(Body, _))| {
-            if body.is_present() { Mind::new(group, spot, mind::own_rng(seed, id)) } else { Mind::Blank }
-        };
-        minds.extend(floor.bodies.iter().enumerate().skip(minds.len()).map(mind));
+        minds.extend(own.iter().enumerate().map(|(at, &(body, spot))| match body.is_present() {
+            _ if is_recorded => Mind::Recorded(at),
+            true => Mind::new(group, spot, mind::own_rng(seed, first + at)),
+            false => Mind::Blank,
+        }));
     }
     Ok((floor.bodies.into_iter().map(|(body, _)| body).collect(), minds))
 }

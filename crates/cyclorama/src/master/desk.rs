@@ -169,6 +169,10 @@ impl Show for Desk {
         self.line.ask(|Director { show, .. }| (show.scene.clone(), show.player.moment().before.snapshot.clone()))
     }
 
+    fn place(&self, agents: Vec<[f32; 3]>) {
+        crate::guest::post(agents);
+    }
+
     fn health(&self) -> Result<Vec<Vitals>> {
         self.line.ask(|director| director.health.vitals())
     }

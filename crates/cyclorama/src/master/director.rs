@@ -203,7 +203,7 @@ impl Director {
 }
 
 impl net::Director for Director {
-    fn frame(&mut self, number: u64, show: u64) -> Bytes {
+    fn frame(&mut self, number: u64, show: u64) -> lock::State {
         self.photographer.develop(&self.show.installation);
         self.begin(show);
         let now = Instant::now();
@@ -217,11 +217,9 @@ impl net::Director for Director {
         {
             self.save_picture(path);
         }
-        codec::encode(&Frame {
-            state,
-            photograph: self.photographer.expose(&self.show.installation, self.workshop.scale),
-        })
-        .into()
+        let own = self.show.composer.sieve.share(&state).into_iter().map(Bytes::from).collect();
+        let photograph = self.photographer.expose(&self.show.installation, self.workshop.scale);
+        lock::State { shared: codec::encode(&Frame { state, photograph }).into(), own }
     }
 
     fn event(&mut self, event: Event) {

@@ -74,8 +74,7 @@ impl Performance {
     }
 
     /// A change to the installation alone leaves the run going.
-    pub fn refit(&mut self, serial: u64, installation: Arc<Installation>, scale: f64) {
-        let mut composer = Composer::new(self.scene.clone(), &installation, scale);
+    pub fn refit(&mut self, serial: u64, installation: Arc<Installation>, mut composer: Composer) {
         composer.succeed(&self.composer, &installation, false);
         (self.room_serial, self.installation, self.composer) = (serial, installation, composer);
     }

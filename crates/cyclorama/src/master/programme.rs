@@ -10,7 +10,8 @@ use scene::Scene;
 use screen::Installation;
 
 use super::draft::Draft;
-use crate::picture::{Composer, Feed, Reel};
+use crate::guest;
+use crate::picture::{Composer, Feed};
 use crate::recording::{Recording, Replay};
 use crate::sources::{INSTALLATIONS, SCENES, Source};
 use crate::wire::{self, Staging};
@@ -67,7 +68,7 @@ impl Bill {
         read.extend(source.folder.paths().iter().map(|path| stamp(path)));
         let scene = scene?;
         let feed: Box<dyn Feed> = match &replay {
-            None => Box::new(Reel::new(crate::compiled::simulation(&scene, scene.seed)?)),
+            None => guest::feed(crate::compiled::simulation(&scene, scene.seed)?),
             Some((recording, act, _)) => Box::new(Replay::new(recording, *act, &scene)?),
         };
         Ok(Piece { source, scene, feed, replay })
@@ -152,8 +153,6 @@ impl Loader {
         let installation = room.installation()?;
         let scene =
             self.loaded.clone().ok_or_else(|| Fault::new(room.document.name(), "no scene is running", "choose one"))?;
-        // Here, and not between two frames.
-        installation.survey();
         Ok((self.produce(&room, &installation, &scene)?, installation))
     }
 }

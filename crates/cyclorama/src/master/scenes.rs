@@ -46,7 +46,7 @@ impl Scenes {
         let mut files =
             Vec::from_iter(paths.filter(|path| self.holds(path) && !path.ends_with(VIEWPOINTS)).filter_map(choice));
         files.sort_by_key(|choice| choice.name.to_lowercase());
-        files.extend(SCENES.built_in.iter().map(|(name, _)| Choice { name: (*name).to_owned(), kind: "built-in" }));
+        files.extend(SCENES.all().map(|(name, _)| Choice { name: (*name).to_owned(), kind: "built-in" }));
         files
     }
 

@@ -12,6 +12,7 @@ use super::draft::Draft;
 use super::programme::{Bill, Loader};
 use super::scenes::Scenes;
 use super::viewpoints;
+use crate::picture::Composer;
 use crate::sources::{INSTALLATIONS, SCENES, Shelf};
 
 const POLL: Duration = Duration::from_millis(200);
@@ -100,12 +101,13 @@ impl Workshop {
     ) -> Result<()> {
         let earlier = (loader.room.clone(), loader.bill.clone(), loader.loaded.clone());
         let outcome = alter(loader).and_then(|()| {
-            let ((done, answer), scale) = (mpsc::channel(), self.scale);
+            let (done, answer) = mpsc::channel();
             if kind == Change::Room {
                 let (production, installation) = loader.load_room()?;
-                let serial = production.serial;
+                let (serial, scene) = (production.serial, self.line.ask(|director| director.show.scene.clone())?);
+                let composer = Composer::new(scene, &installation, self.scale);
                 self.line.tell(move |director| {
-                    director.stage(production, Box::new(move |show| show.refit(serial, installation, scale)), done)
+                    director.stage(production, Box::new(move |show| show.refit(serial, installation, composer)), done)
                 });
             } else {
                 let programme = loader.load()?;

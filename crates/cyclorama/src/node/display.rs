@@ -23,6 +23,8 @@ const SLATE_SIZE: UVec2 = UVec2::new(640, 400);
 /// A device that fails this often within a minute is given up, for systemd to start the node anew.
 const FAILURES: usize = 10;
 
+const UNREADABLE: &str = "the master sent a frame that this release cannot read";
+
 pub enum Job {
     Cue(Cue),
     /// A show has been built, on this device.
@@ -116,13 +118,9 @@ impl<'a> Display<'a> {
                 Some(None) => {}
                 None => self.build(show, files),
             },
-            Cue::Draw { ticket, frame, show, state } => {
+            Cue::Draw { ticket, frame, show, state, own } => {
                 let start = Instant::now();
-                self.draw(
-                    frame,
-                    show,
-                    &codec::decode(&state).context("the master sent a frame that this release cannot read")?,
-                )?;
+                self.draw(frame, show, codec::decode(&state).context(UNREADABLE)?, &own)?;
                 self.report(Report::Drawn { ticket, took: start.elapsed() });
             }
             Cue::Present { locked } => {
@@ -201,11 +199,12 @@ impl<'a> Display<'a> {
         self.canvases.iter_mut().map(|canvas| canvas.acquire(&self.gpu)).collect()
     }
 
-    fn draw(&mut self, number: u64, show: ShowId, frame: &Frame) -> Result<()> {
+    fn draw(&mut self, number: u64, show: ShowId, mut frame: Frame, agents: &[u8]) -> Result<()> {
         let Some(mut loaded) = self.shows.get_mut(&show).and_then(Option::take) else {
             self.report(Report::Withdrawn { reason: "it no longer holds the show, and loads it again".to_owned() });
             return Ok(());
         };
+        frame.state.unpack(agents, &loaded.set.1.scene.figures).context(UNREADABLE)?;
         for mishap in self.drill.strike() {
             match mishap {
                 Mishap::Slow(delay) => std::thread::sleep(delay),

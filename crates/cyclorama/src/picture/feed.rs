@@ -35,7 +35,7 @@ const GLANCE: f64 = 0.25;
 
 /// A simulation as a feed.
 pub struct Reel {
-    simulation: Simulation,
+    pub simulation: Simulation,
     ticks: u64,
     /// Which glance it is, and the agents near the eye then.
     watched: (Option<u64>, Vec<u32>),

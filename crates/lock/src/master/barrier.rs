@@ -3,11 +3,9 @@
 
 use std::time::Duration;
 
-use bytes::Bytes;
-
 use super::{Event, Link, Master, Measure};
 use crate::peer::{Job, Peer};
-use crate::{Frame, Standing, Time, ToNode};
+use crate::{Frame, Standing, State, Time, ToNode};
 
 /// When displays pace the cluster, the master's own timer runs this much faster, so that it never comes second.
 const VSYNC_PERIOD: f64 = 0.98;
@@ -43,7 +41,7 @@ impl Master {
 
     /// If the barrier [`is_open`](Self::is_open), presents the frame in flight and sends the next, whose state
     /// `direct` gives for a frame number and a show.
-    pub fn advance(&mut self, now: Time, direct: impl FnOnce(u64, u64) -> Bytes) {
+    pub fn advance(&mut self, now: Time, direct: impl FnOnce(u64, u64) -> State) {
         if !self.is_open(now) {
             return;
         }
@@ -56,8 +54,7 @@ impl Master {
         if changed || self.frame == 0 {
             self.tell(Event::Started { show, frame: self.frame });
         }
-        let frame = Frame { number: self.frame, show, state: direct(self.frame, show) };
-        self.step(now, Some(&frame));
+        self.step(now, Some(&direct(self.frame, show)));
         if changed {
             self.prepare_all(now);
         }
@@ -80,7 +77,7 @@ impl Master {
         }
     }
 
-    fn step(&mut self, now: Time, frame: Option<&Frame>) {
+    fn step(&mut self, now: Time, state: Option<&State>) {
         let round_time = self.round.as_ref().map_or(Duration::ZERO, |round| now - round.sent);
         let allowance = round_time.max(self.show.period).min(self.show.patience / 2);
         let nobody_waits = self.members().next().is_none();
@@ -94,7 +91,14 @@ impl Master {
                 continue;
             }
             let (swap, locked) = (peer.job.take().map(|job| job.frame), peer.is_locked());
-            let draw = frame.filter(|frame| peer.loaded.contains(&frame.show)).cloned();
+            let (show, at) =
+                (self.show.manifest.serial, self.show.roster.iter().position(|name| peer.name() == Some(name)));
+            let draw = state.filter(|_| peer.loaded.contains(&show)).map(|state| Frame {
+                number: self.frame,
+                show,
+                state: state.shared.clone(),
+                own: at.and_then(|at| state.own.get(at)).cloned().unwrap_or_default(),
+            });
             if let Some(Frame { number, .. }) = draw {
                 let follows_lock = locked && swap.is_some();
                 peer.job =
@@ -102,7 +106,7 @@ impl Master {
                 if nobody_waits || peer.has_served_probation(now) {
                     self.set_standing(now, link, Standing::Locked);
                 }
-            } else if frame.is_some() {
+            } else if state.is_some() {
                 self.set_standing(now, link, Standing::Loading);
             }
             if swap.is_some() || draw.is_some() {

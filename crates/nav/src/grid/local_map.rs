@@ -1,13 +1,13 @@
 //! The small map that a walker carries with it, after Dapper, Prestes, Idiart and Nedel (2006). Offsets are in its own
 //! cells, from the walker at its middle. Like the global field it holds 1 − p.
 
-use glam::{IVec2, Vec2, Vec4, ivec2};
+use glam::{IVec2, Vec2, ivec2};
 
 /// Cells from the middle to the border zone. The free zone lies just inside that, and the rest is the update zone.
 const HALF: i32 = 9;
 const SIDE: usize = 2 * HALF as usize + 1;
-/// A row is padded, so that four cells are relaxed at a time.
-const INNER: usize = 20;
+/// A row is padded, so that eight cells are relaxed at a time.
+const INNER: usize = 24;
 const SWEEPS: usize = 40;
 
 type Cells = [[f32; INNER + 2]; SIDE];
@@ -19,6 +19,23 @@ pub struct LocalMap {
     /// What the goals hold fixed.
     given: Cells,
     values: Cells,
+}
+
+#[multiversion::multiversion(targets("x86_64+avx2"))]
+fn relax(LocalMap { open, given, values }: &mut LocalMap, bias: Vec2) {
+    let (ahead, behind) = (0.25 - bias / 8.0, 0.25 + bias / 8.0);
+    *values = *given;
+    for sweep in 0..SWEEPS {
+        for step in 1..SIDE - 1 {
+            let (row, mut relaxed) = (if sweep % 2 == 0 { step } else { SIDE - 1 - step }, [0.0; INNER]);
+            for (at, relaxed) in relaxed.iter_mut().enumerate() {
+                let across = ahead.x * values[row][at + 2] + behind.x * values[row][at];
+                let along = ahead.y * values[row + 1][at + 1] + behind.y * values[row - 1][at + 1];
+                *relaxed = given[row][at + 1] + open[row][at + 1] * (across + along);
+            }
+            values[row][1..=INNER].copy_from_slice(&relaxed);
+        }
+    }
 }
 
 impl LocalMap {
@@ -67,26 +84,10 @@ impl LocalMap {
     /// Relaxes the map part of the way, and gives the direction of descent, unless the goals are cut off. The walker
     /// leans along `bias`, which is ε·v. Each weight stays positive while both its parts lie strictly between ±2.
     pub fn descend(&mut self, bias: Vec2) -> Option<Vec2> {
-        let (ahead, behind, middle) = (0.25 - bias / 8.0, 0.25 + bias / 8.0, HALF as usize);
+        let middle = HALF as usize;
         // Whatever presses on the walker, its own cell is free.
         self.open[middle][middle] = 1.0 - self.given[middle][middle];
-        self.values = self.given;
-        for sweep in 0..SWEEPS {
-            for step in 1..SIDE - 1 {
-                let row = if sweep % 2 == 0 { step } else { SIDE - 1 - step };
-                let four = |cells: &Cells, row: usize, at: usize| Vec4::from_slice(&cells[row][at..at + 4]);
-                let mut relaxed = [Vec4::ZERO; INNER / 4];
-                for (at, relaxed) in (0..INNER).step_by(4).zip(&mut relaxed) {
-                    let across = ahead.x * four(&self.values, row, at + 2) + behind.x * four(&self.values, row, at);
-                    let along =
-                        ahead.y * four(&self.values, row + 1, at + 1) + behind.y * four(&self.values, row - 1, at + 1);
-                    *relaxed = four(&self.given, row, at + 1) + four(&self.open, row, at + 1) * (across + along);
-                }
-                for (at, relaxed) in (1..INNER).step_by(4).zip(relaxed) {
-                    relaxed.write_to_slice(&mut self.values[row][at..at + 4]);
-                }
-            }
-        }
+        relax(self, bias);
         let [above, level, below] = [middle - 1, middle, middle + 1].map(|row| &self.values[row]);
         let gradient = Vec2::new(level[middle + 1] - level[middle - 1], below[middle] - above[middle]);
         (level[middle] > 1e-12).then(|| (gradient / level[middle]).try_normalize()).flatten()

@@ -2,15 +2,15 @@
 
 use std::ops::Range;
 
-use glam::{Mat4, UVec2, Vec3, Vec3Swizzles, Vec4};
-use scene::{FrameState, heading_vector};
+use glam::{Mat4, UVec2, Vec3, Vec4};
+use scene::FrameState;
 
 use super::Stage;
 
 use crate::batch::{Batch, Thing};
 use crate::effects::{self, Blaze};
 use crate::lens::{Frustum, Viewer};
-use crate::shadow::SunView;
+use crate::shadow::{SunView, to_sun};
 use crate::sprites::{SpriteVertex, Sprites};
 use crate::stock::Run;
 use crate::surface_art::{self, Wall};
@@ -20,7 +20,6 @@ use crate::views::{ViewValues, inset_camera};
 const HAZE: Vec3 = Vec3::new(0.60, 0.69, 0.78);
 /// Behind a map, which has no sky.
 const PAPER: Vec3 = Vec3::splat(0.015);
-const LARGEST_INSET: u32 = 4096;
 
 /// Which film a pass exposes.
 #[derive(Debug, Clone, Copy)]
@@ -85,12 +84,7 @@ impl Plan {
     pub fn new(stage: &Stage, state: &FrameState, wanted: &[bool]) -> Self {
         let (scene, world_from_room) = (&*stage.set.scene, state.camera.world_from_local());
         let installation = &*stage.installation;
-        let wall = Wall {
-            surface: &installation.screen,
-            front: installation.survey().front.map(|corner| corner.as_vec2()),
-            world_from_room,
-            detail: state.detail.max(1.0),
-        };
+        let wall = Wall::new(installation, state);
         let eye_in_room = state.head.map_or(installation.eye.as_vec3(), |[eye, _]| eye);
         let viewer = Viewer {
             eye: world_from_room.transform_point3(eye_in_room),
@@ -124,19 +118,16 @@ impl Plan {
         for (at, inset) in state.insets.iter().enumerate().take(stage.insets.len()).filter(|_| state.pattern.is_none())
         {
             if wall.outline(inset).any(|strip| patches.iter().any(|patch| patch.frustum.touches(&strip, 0.0))) {
-                let [low, high] = wall.area(inset);
-                let size =
-                    ((high - low) / wall.pixel()).ceil().as_uvec2().clamp(UVec2::ONE, UVec2::splat(LARGEST_INSET));
+                let size = wall.film(inset);
                 let (viewer, clip_from_sight) = inset_camera(inset, size.as_vec2());
                 cameras.push(camera(Spool::Inset(at, size), viewer, clip_from_sight));
             }
         }
         cameras.append(&mut patches);
 
-        let elevation = scene.light.sun_elevation.to_radians();
         let mut light = ViewValues {
             haze: 1.0 / scene.light.haze,
-            to_sun: (heading_vector(scene.light.sun_yaw.to_radians()) * elevation.cos()).extend(elevation.sin()).xzy(),
+            to_sun: to_sun(&scene.light),
             exposure: scene.light.exposure,
             haze_light: scene.background.map_or(HAZE, scene::Color::light),
             ..Default::default()

@@ -18,6 +18,8 @@ pub enum Behaviour {
     Sheep,
     Shepherd,
     Recorded,
+    /// Moved by another program, through the library or the console's socket.
+    External,
 }
 
 impl Behaviour {
@@ -100,7 +102,7 @@ pub struct Group {
     /// Its agents. All but a recorded group need it.
     #[serde(default = "uncounted")]
     pub count: usize,
-    /// The rectangle in which they begin. All but a recorded group need it.
+    /// The rectangle in which they begin. All but recorded and external groups need it.
     #[serde(default = "nowhere")]
     #[schemars(with = "[[f32; 2]; 2]")]
     pub start: [Vec2; 2],
@@ -265,6 +267,7 @@ impl Group {
         match self.behaviour {
             Behaviour::Recorded => self.file.is_none().then_some("file"),
             _ if self.count == uncounted() => Some("count"),
+            Behaviour::External => None,
             _ => self.start[0].is_nan().then_some("start"),
         }
     }
@@ -274,10 +277,13 @@ impl Group {
         let or = |value: &mut f32, default: f32| *value = if value.is_nan() { default } else { *value };
         let (radius, speed) = match self.behaviour {
             Behaviour::Robot | Behaviour::Navigator => (0.25, 1.3),
-            Behaviour::Pedestrian | Behaviour::Stroller | Behaviour::Recorded => (0.18, 1.34),
+            Behaviour::Pedestrian | Behaviour::Stroller | Behaviour::Recorded | Behaviour::External => (0.18, 1.34),
             Behaviour::Sheep => (0.43, 2.5),
             Behaviour::Shepherd => (0.43, 7.0),
         };
+        if self.behaviour == Behaviour::External && self.start[0].is_nan() {
+            self.start = [Vec2::ZERO; 2];
+        }
         or(&mut self.speed_spread, if self.speed.is_nan() { 0.15 } else { 0.0 });
         or(&mut self.radius, radius);
         or(&mut self.speed, speed);

@@ -14,6 +14,8 @@ pub(super) const ALL: &[Maker] = &[
     ("pine", pine),
     ("fence", fence),
     ("barn", barn),
+    ("townhouse", || storeys(6, 0xc9a98a)),
+    ("tower", || storeys(16, 0xb9c2c9)),
     ("hill", hill),
     ("carriage", carriage),
 ];
@@ -127,6 +129,25 @@ fn barn() -> Mesh {
     }
     s.bar(vec3(-1.65, 3.2, 5.55), vec3(1.65, 3.2, 5.55), 0.2).paint(dark()).panel(vec3(0.0, 4.9, 5.52), vec2(1.1, 1.0));
     tinted(&mut s, 0x9e3226)
+}
+
+/// A building 24 m square, with shops below and a band of windows on each floor above.
+fn storeys(floors: u8, rgb: u32) -> Mesh {
+    let (mut s, top) = (Sculpt::default(), 4.5 + 3.2 * f32::from(floors));
+    let glass = Paint::satin(crate::Color::hex(0x3c5870));
+    s.paint(glass).block(vec3(0.0, top / 2.0, 0.0), vec3(23.4, top, 23.4));
+    s.paint(Paint::tinted());
+    for floor in 0..=floors {
+        s.block(vec3(0.0, 4.2 + 3.2 * f32::from(floor), 0.0), vec3(23.8, 1.4, 23.8));
+    }
+    for along in (0..7).map(|pier| 3.8 * (pier as f32 - 3.0)) {
+        s.block(vec3(along, top / 2.0, 0.0), vec3(1.2, top, 24.0));
+        s.block(vec3(0.0, top / 2.0, along), vec3(24.02, top, 1.18));
+    }
+    s.paint(matte(0x6c7075))
+        .block(vec3(0.0, top + 0.5, 0.0), vec3(22.6, 0.2, 22.6))
+        .block(vec3(4.0, top + 1.8, -3.0), vec3(7.0, 2.6, 5.0));
+    tinted(&mut s, rgb)
 }
 
 /// A swell of land 100 m across, for the distance.

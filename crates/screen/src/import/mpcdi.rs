@@ -61,12 +61,12 @@ impl Importer {
                 return Err(fault(format!("{name} unpacks to {size} bytes, and the limit is {limit}")));
             }
             let mut entry = archive.by_index(at).map_err(|error| broken(&error))?;
-let bytes = input::read_exactly(&mut entry, *size as usize).map_err(|error| broken(&error))?;
-// Reading on to the end also has the checksum tested.
-let has_ended = entry.read(&mut [0]).map_err(|error| broken(&error))? == 0;
-if has_ended { Ok(bytes) } else { Err(fault(format!("{name} is longer than the archive says"))) }
-};
-let manifests = Vec::from_iter(
+            let bytes = input::read_exactly(&mut entry, *size as usize).map_err(|error| broken(&error))?;
+            // Reading on to the end also has the checksum tested.
+            let has_ended = entry.read(&mut [0]).map_err(|error| broken(&error))? == 0;
+            if has_ended { Ok(bytes) } else { Err(fault(format!("{name} is longer than the archive says"))) }
+        };
+        let manifests = Vec::from_iter(
             (0..entries.len())
                 .filter(|&at| entries[at].0.ends_with(".xml") && !base_name(&entries[at].0).starts_with("._")),
         );

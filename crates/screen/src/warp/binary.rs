@@ -43,13 +43,21 @@ pub(super) fn sciss(name: &str, bytes: &[u8]) -> Result<Reading, Fault> {
     let value = |index: u32| corner(HEADER + VERTEX * index as usize).value;
     let triangles = triangles.filter(|&[a, b, c]| (value(b) - value(a)).cross(value(c) - value(a)).z != 0.0);
     let warp = Warp::new((HEADER..after).step_by(VERTEX).map(corner).collect(), triangles);
-// A whole grid is cut along the same diagonals as in any other encoding, so that all of them give one picture.
-let columns = if bytes[3] == 1 { whole(13) } else { count.isqrt() as u32 }.max(1);
-let is_in_a_cell = |triangle: &[u32; 3]| triangle.iter().all(|a| triangle.iter().all(|b| (a / columns).abs_diff(b / columns).max((a % columns).abs_diff(b % columns)) <= 1));
-let grid = Warp::grid(warp.corners.clone(), columns as usize);
-let warp = if grid.triangles.len() == warp.triangles.len() && warp.triangles.iter().all(is_in_a_cell) { grid } else { warp };
+    // A whole grid is cut along the same diagonals as in any other encoding, so that all of them give one picture.
+    let columns = if bytes[3] == 1 { whole(13) } else { count.isqrt() as u32 }.max(1);
+    let is_in_a_cell = |triangle: &[u32; 3]| {
+        triangle.iter().all(|a| {
+            triangle.iter().all(|b| (a / columns).abs_diff(b / columns).max((a % columns).abs_diff(b % columns)) <= 1)
+        })
+    };
+    let grid = Warp::grid(warp.corners.clone(), columns as usize);
+    let warp = if grid.triangles.len() == warp.triangles.len() && warp.triangles.iter().all(is_in_a_cell) {
+        grid
+    } else {
+        warp
+    };
 
-let turn = DVec4::from_array([2, 3, 4, 5].map(real))
+    let turn = DVec4::from_array([2, 3, 4, 5].map(real))
         .try_normalize()
         .ok_or_else(|| fault("its rotation is not a rotation"))?;
     let ([yaw, pitch, roll], eye) =
