@@ -6,6 +6,8 @@ mod browser;
 mod cluster;
 mod operator;
 mod peer;
+mod rounds;
+mod scale;
 mod site;
 mod yards;
 
@@ -20,7 +22,17 @@ use site::{Site, display, installation, status, wait_for};
 
 fn main() {
     let wanted: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let all: [(&str, fn()); 9] = [
+    if let [word, kind, address, name] = &wanted[..]
+        && word == "echo"
+    {
+        return rounds::echo(kind, address.parse().unwrap(), name);
+    }
+    let all: [(&str, fn()); 14] = [
+        ("lock", rounds::lock),
+        ("peers", scale::peers),
+        ("growth", scale::growth),
+        ("frames", scale::frames),
+        ("rooms", rooms),
         ("demo", demo),
         ("robots", robots),
         ("areas", peer::areas),
@@ -206,6 +218,52 @@ fn console() {
         "  the map draws 10,000 agents {:.0} times a second, {:.2} of its rate with 50",
         rates[1],
         rates[1] / rates[0]
+    );
+}
+
+/// Warps and blend maps beside filling as much memory, and how soon a nudge is on all nodes.
+fn rooms() {
+    let site = Site::new();
+    site.run("init large.toml --projectors 6 --resolution 2160x3840");
+    let start = Instant::now();
+    let room = screen::Installation::parse(&input::Document::new("", site.read("large.toml")), &mut Default::default())
+        .unwrap();
+    for channel in &room.channels {
+        std::hint::black_box((
+            screen::Patch::cover(&room, channel, channel.size),
+            screen::Shade::new(&room, channel, channel.size),
+        ));
+    }
+    let (took, start) = (start.elapsed().as_secs_f64(), Instant::now());
+    room.channels
+        .iter()
+        .for_each(|channel| drop(std::hint::black_box(vec![1_u32; channel.size.element_product() as usize])));
+    println!(
+        "  six 4K outputs' warps and blend maps: {took:.2} s, {:.1} times as long as filling their memory",
+        took / start.elapsed().as_secs_f64()
+    );
+
+    let demo = Operator::of(site.start("demo --offscreen --console 0 --trace trace"));
+    demo.order("aim", json!({ "channel": "left-inner" }));
+    demo.process.says("is in lock");
+    let crossing = demo.get("channels")[2]["crossings"][20].clone();
+    let sent = Vec::from_iter((1..=21).map(|step| {
+  pause(0.3);
+  let (sent, x) = (now_ns(), crossing["pixel"][0].as_f64().unwrap() + f64::from(step) / 4.0);
+  demo.order("pin", json!({ "channel": "left-inner", "across": crossing["mark"][0], "down": crossing["mark"][1], "x": x, "y": crossing["pixel"][1] }));
+  sent
+ }));
+    pause(1.5);
+    let trace = site.trace("left-inner");
+    let changes = trace.chunk_by(|a, b| a.show == b.show).skip(1);
+    let mut delays = Vec::from_iter(changes.zip(sent).map(|(frames, sent)| (frames[0].present_ns - sent) as f64 / 1e6));
+    delays.sort_by(f64::total_cmp);
+    let frame = 1000.0 / demo.status()["frame_rate"].as_f64().unwrap();
+    println!(
+        "  in the demo a nudge shows after {:.0} ms, which is {:.1} frames; at worst {:.0} ms",
+        delays[10],
+        delays[10] / frame,
+        delays[20]
     );
 }
 

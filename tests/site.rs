@@ -214,3 +214,8 @@ pub fn shared(name: &str) -> Option<Vec<u8>> {
     let found = std::fs::read(format!("{}/../../../shared/data/{name}", env!("CARGO_MANIFEST_DIR")));
     found.inspect_err(|_| println!("skipped: shared/data/{name} is absent")).ok()
 }
+
+/// The Python that `tests/run` sets up.
+pub fn python() -> String {
+    concat!(env!("CARGO_MANIFEST_DIR"), "/../../target/python/bin/python").to_owned()
+}

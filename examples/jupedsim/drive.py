@@ -24,7 +24,9 @@ def drive(address: str, token: str) -> None:
     stage = simulation.add_exit_stage(EXIT)
     journey = simulation.add_journey(jps.JourneyDescription([stage]))
     starts = [(x - 9.0, y - 4.5) for x in range(10) for y in range(10)]
-    people = [jps.CollisionFreeSpeedModelAgentParameters(position=at, journey_id=journey, stage_id=stage) for at in starts]
+    people = [
+        jps.CollisionFreeSpeedModelAgentParameters(position=at, journey_id=journey, stage_id=stage) for at in starts
+    ]
     ids = [simulation.add_agent(person) for person in people]
 
     headers = {"Authorization": f"Bearer {token}"}

@@ -15,6 +15,8 @@ const GRIDS: [u32; 8] = [256, 128, 64, 32, 16, 8, 4, 2];
 const ARTICULATED: u32 = 8;
 /// A level must save this share of the triangles to be worth a draw call.
 const SAVING: f32 = 0.25;
+/// A model with fewer triangles and more metres than this is a building: cheap, and its thin layers would merge.
+const PLAIN: (usize, f32) = (500, 20.0);
 const PIECE_TRIANGLES: usize = 1500;
 const PIECE_HALVINGS: u32 = 7;
 
@@ -58,7 +60,10 @@ impl Model {
     pub(crate) fn with_levels(mesh: &Mesh) -> Self {
         let mut model = Self::whole(mesh);
         let [low, high] = mesh.bounds();
-        // Which vertex of the mesh each vertex of the newest level comes from.
+        if mesh.triangles().count() < PLAIN.0 && (high - low).max_element() > PLAIN.1 {
+ return model;
+}
+// Which vertex of the mesh each vertex of the newest level comes from.
         let mut origins: Vec<u32> = (0..mesh.vertices.len() as u32).collect();
         for grid in GRIDS {
             let (clusters, positions) = cluster(mesh, [low, high], grid);
