@@ -36,13 +36,25 @@
       diff: false
       notify: Restart
 
+    - name: Give the master the warps and masks that the installation names
+      vars:
+        folder: "{{ [inventory_dir, (cyclorama_installation | splitext | first) ~ '-files'] | path_join }}"
+      ansible.builtin.copy:
+        src: "{{ folder }}"
+        dest: /etc/cyclorama/
+        mode: "0644"
+        directory_mode: "0755"
+      when: "'master' in roles_here and folder is directory"
+
     - name: Give the master the installation
       ansible.builtin.copy:
         src: "{{ [inventory_dir, cyclorama_installation] | path_join }}"
         dest: /etc/cyclorama/installation.toml
         mode: "0644"
         backup: true
-        validate: cyclorama check %s
+        # Beside the files that it names, which the temporary copy is not.
+        validate: >-
+          sh -c 'cp "$0" /etc/cyclorama/.new && cyclorama check /etc/cyclorama/.new && rm /etc/cyclorama/.new' %s
       when: "'master' in roles_here"
 
     - name: Write the settings
