@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::site::{Site, python, status};
 
-const TICKS: u32 = 200;
+const TICKS: u32 = 100;
 
 /// Two teams, mixed in a square at so many a square metre, that cross it in opposite directions. Gives the peers' arguments.
 fn layout(site: &Site, behaviour: &str, count: u32, density: f32) -> String {
@@ -35,7 +35,7 @@ fn ours(site: &Site, threads: u32, ticks: u32) -> (f64, String, f64) {
         (site.start(&format!("sim scene.toml --json --threads {threads} --until {}", ticks / 20)), 0.0);
     while let Some(kilobytes) = status(run.id(), "VmHWM") {
         memory = 1024.0 * kilobytes.parse::<f64>().unwrap();
-        crate::pause(0.05);
+        crate::pause(0.01);
     }
     let line = run.succeed();
     (run.says("real time, ").split(' ').next().unwrap().parse().unwrap(), line, memory)
@@ -77,10 +77,15 @@ pub fn growth() {
         layout(&site, behaviour, 100_000, 0.25);
         let [(_, one, memory), (_, two, _)] = [1, 2].map(|threads| ours(&site, threads, 20));
         assert_eq!(one, two);
+        let text = site.read("scene.toml");
+        site.write("scene.toml", text.replace("count = 50000", "count = 1"));
+        let (.., world) = ours(&site, 1, 20);
+        site.write("scene.toml", text);
         let [large, both] = [1, 2].map(|threads| best(|| ours(&site, threads, 40).0));
         println!(
-            "  {behaviour}s: one of 100,000 costs {:.2} times one of 10,000; {:.0} bytes each, all included; two threads are {:.2} times one, with an equal result",
+            "  {behaviour}s: one of 100,000 costs {:.2} times one of 10,000; {:.0} bytes each, and {:.0} with the world; two threads are {:.2} times one, with an equal result",
             small / large,
+            (memory - world) / 1e5,
             memory / 1e5,
             both / large
         );

@@ -69,7 +69,7 @@ fn recording(recording: &Recording) -> Result<(String, serde_json::Value)> {
 }
 
 pub fn installation(installation: &Installation) -> (String, serde_json::Value) {
-    let Survey { spans: outputs, overlaps, pixels, warnings, .. } = installation.survey();
+    let Survey { spans: outputs, overlaps, pixels, warnings, .. } = Survey::fine(installation);
     let Installation { name, screen, nodes, refresh, .. } = installation;
     let (size, eye, count) = (screen.size, installation.eye, installation.outputs().count());
     let shape = match screen.shape() {

@@ -1,7 +1,7 @@
 //! From a frame's agents and the scenery to runs of instances: culled, at their level of detail, and posed.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Affine3A, Mat4, Quat, Vec3};
+use glam::{Affine3A, Mat3A, Mat4, Vec3, Vec3A};
 use scene::model::{Model, blend};
 use scene::{Activity, FrameState, Scene, Scenery};
 
@@ -27,7 +27,8 @@ pub(crate) struct Instance {
 }
 
 fn rows(matrix: Affine3A) -> Rows {
-    [0, 1, 2].map(|row| Mat4::from(matrix).row(row).into())
+    let Mat4 { x_axis, y_axis, z_axis, .. } = Mat4::from(matrix).transpose();
+    [x_axis, y_axis, z_axis].map(Into::into)
 }
 
 /// A model somewhere in the world.
@@ -40,6 +41,8 @@ pub(crate) struct Thing {
     pub moves: bool,
     agent: Option<u32>,
     world_from_model: Affine3A,
+    /// Model units in a metre.
+    units: f32,
     tint: Vec3,
     /// Its clip and how many turns through it, the same for when it stands, and the share of the first.
     motion: ([Option<(usize, f64)>; 2], f32),
@@ -52,7 +55,17 @@ impl Thing {
             world_from_model.transform_point3(low.midpoint(high)),
             low.distance(high) / 2.0 * world_from_model.x_axis.length(),
         );
-        Self { model, centre, radius, moves: false, agent: None, world_from_model, tint, motion: ([None; 2], 1.0) }
+        Self {
+            model,
+            centre,
+            radius,
+            moves: false,
+            agent: None,
+            units: world_from_model.x_axis.length_recip(),
+            world_from_model,
+            tint,
+            motion: ([None; 2], 1.0),
+        }
     }
 
     /// Agents first and the floor last, which is roughly front to back.
@@ -61,21 +74,35 @@ impl Thing {
         let timed = |model: usize, clip: usize, offset: f64| {
             (clip, state.time / f64::from(models[model].clips[clip].duration) + offset)
         };
-        let colors: Vec<_> =
-            scene.figures.iter().map(|figure| if state.team_colors { figure.color.light() } else { NO_TEAM }).collect();
+        let pattern = |figure: &scene::Figure| {
+            let tint = if state.team_colors { figure.color.light() } else { NO_TEAM };
+            let standing = figure.clips[1].map(|clip| timed(figure.mesh, clip, 0.0));
+            Self {
+                moves: true,
+                motion: ([None, standing], 1.0),
+                ..Self::new(models, figure.mesh, figure.agent_from_mesh, tint)
+            }
+        };
+        let patterns = Vec::from_iter(scene.figures.iter().map(pattern));
         let agents =
             state.numbered().filter(|(_, agent)| agent.activity != Activity::Absent).filter_map(|(id, agent)| {
-                let figure = scene.figures.get(usize::from(agent.group))?;
-                let placed = Affine3A::from_rotation_translation(Quat::from_rotation_y(-agent.heading), agent.position)
-                    * figure.agent_from_mesh;
-                let tint =
-                    if agent.activity == Activity::Disabled { DISABLED } else { colors[usize::from(agent.group)] };
+                let (figure, pattern) =
+                    (scene.figures.get(usize::from(agent.group))?, &patterns[usize::from(agent.group)]);
+                let (sin, cos) = agent.heading.sin_cos();
+                let matrix3 = Mat3A::from_cols(Vec3A::new(cos, 0.0, sin), Vec3A::Y, Vec3A::new(-sin, 0.0, cos));
+                let placed = Affine3A { matrix3, translation: agent.position.into() };
                 // No two neighbours are in step.
                 let offset = f64::from(id) * 0.618_034;
                 let walking = figure.clips[0].map(|clip| (clip, f64::from(agent.travelled / figure.stride) + offset));
-                let standing = figure.clips[1].map(|clip| timed(figure.mesh, clip, offset));
-                let motion = ([walking, standing], if figure.rolls { 1.0 } else { f32::from(agent.pace) / 255.0 });
-                Some(Self { moves: true, agent: Some(id), motion, ..Self::new(models, figure.mesh, placed, tint) })
+                let standing = pattern.motion.0[1].map(|(clip, turns)| (clip, turns + offset));
+                Some(Self {
+                    agent: Some(id),
+                    centre: placed.transform_point3(pattern.centre),
+                    world_from_model: placed * pattern.world_from_model,
+                    tint: if agent.activity == Activity::Disabled { DISABLED } else { pattern.tint },
+                    motion: ([walking, standing], if figure.rolls { 1.0 } else { f32::from(agent.pace) / 255.0 }),
+                    ..*pattern
+                })
             });
         let fixed = scenery.placements.iter().map(|placed| Self {
             moves: placed.clip.is_some(),
@@ -86,7 +113,9 @@ impl Thing {
             let shifted = Affine3A::from_translation(Vec3::new(shift.x, 0.0, shift.y)) * placed.world_from_model;
             Self { moves: true, ..Self::new(models, placed.model, shifted, placed.color.light()) }
         });
-        agents.chain(movers).chain(fixed).collect()
+        let mut all = Vec::with_capacity(state.agents.len() + scenery.movers.len() + scenery.placements.len());
+        agents.chain(movers).chain(fixed).for_each(|thing| all.push(thing));
+        all
     }
 
     /// The size in metres of what may be left out of it for this viewer; `None` if the viewer is inside it.
@@ -107,31 +136,34 @@ pub(crate) struct Batch {
 impl Batch {
     /// Adds the things to which `grain` gives a size, and returns one run for each model and level among them.
     pub fn add(&mut self, models: &[Model], things: &[Thing], grain: impl Fn(&Thing) -> Option<f32>) -> Vec<Run> {
-        let mut chosen: Vec<_> = (things.iter())
-            .filter_map(|thing| {
-                let (levels, grain) =
-                    (&models[thing.model].levels, grain(thing)? / thing.world_from_model.x_axis.length());
-                let level = levels.iter().rposition(|level| level.grain <= grain).unwrap_or(0);
-                let slide = levels
-                    .get(level + 1)
-                    .map_or(0.0, |next| ((grain / next.grain - SLIDE) / (1.0 - SLIDE)).clamp(0.0, 1.0));
-                Some((thing.model, level, slide, thing))
-            })
-            .collect();
-        chosen.sort_by_key(|&(model, level, ..)| (model, level));
-        let mut runs = Vec::new();
-        for alike in chosen.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
-            let first = self.instances.len() as u32;
-            for &(model, level, slide, thing) in alike {
-                let pose = self.pose(&models[model], level, slide, thing);
-                self.instances.push(Instance {
-                    world_from_model: rows(thing.world_from_model),
-                    tint: thing.tint.into(),
-                    slide,
-                    pose,
-                });
+        // By model, then level.
+        let mut chosen = vec![Vec::<Vec<_>>::new(); models.len()];
+        for (thing, grain) in things.iter().filter_map(|thing| Some((thing, grain(thing)? * thing.units))) {
+            let (model, levels) = (&models[thing.model], &mut chosen[thing.model]);
+            let level = model.levels.iter().rposition(|level| level.grain <= grain).unwrap_or(0);
+            let slide = model
+                .levels
+                .get(level + 1)
+                .map_or(0.0, |next| ((grain / next.grain - SLIDE) / (1.0 - SLIDE)).clamp(0.0, 1.0));
+            if levels.is_empty() {
+                levels.resize(model.levels.len(), Vec::new());
             }
-            runs.push(Run { model: alike[0].0, level: alike[0].1, instances: first..self.instances.len() as u32 });
+            let pose = self.pose(model, level, slide, thing);
+            levels[level].push(Instance {
+                world_from_model: rows(thing.world_from_model),
+                tint: thing.tint.into(),
+                slide,
+                pose,
+            });
+        }
+        let mut runs = Vec::new();
+        self.instances.reserve(chosen.iter().flatten().map(Vec::len).sum());
+        for (model, levels) in chosen.iter().enumerate() {
+            for (level, alike) in levels.iter().enumerate().filter(|(_, alike)| !alike.is_empty()) {
+                let first = self.instances.len() as u32;
+                self.instances.extend_from_slice(alike);
+                runs.push(Run { model, level, instances: first..self.instances.len() as u32 });
+            }
         }
         runs
     }
@@ -143,11 +175,12 @@ impl Batch {
         }
         // Limbs come to rest before a level takes over that has none.
         let rest = if model.levels.get(level + 1).is_some_and(|next| !next.animated) { slide } else { 0.0 };
-        let mut standing = standing.map(|(clip, turns)| model.clips[clip].pose(turns));
+        let mut standing = standing.filter(|_| share < 1.0).map(|(clip, turns)| model.clips[clip].pose(turns));
         let first = self.joints.len() as u32 + 1;
         self.joints.extend(model.clips[clip].pose(turns).map(|moving| {
-            let still = standing.as_mut().and_then(Iterator::next).unwrap_or_default();
-            rows(blend(&blend(&still, &moving, share), &Affine3A::IDENTITY, rest))
+            let still = || standing.as_mut().and_then(Iterator::next).unwrap_or_default();
+            let posed = (share < 1.0).then(still).map_or(moving, |still| blend(&still, &moving, share));
+            rows(if rest > 0.0 { blend(&posed, &Affine3A::IDENTITY, rest) } else { posed })
         }));
         first
     }

@@ -75,13 +75,15 @@ pub struct Clip {
 
 impl Clip {
     /// Each joint's matrix at `turns` through the clip, which repeats.
+    #[inline]
     pub fn pose(&self, turns: f64) -> impl Iterator<Item = Affine3A> {
-        let step = turns.rem_euclid(1.0) as f32 * (self.poses.len() - 1) as f32;
+        let step = (turns - turns.floor()) as f32 * (self.poses.len() - 1) as f32;
         let before = (step as usize).min(self.poses.len() - 2);
         self.poses[before].iter().zip(&self.poses[before + 1]).map(move |(a, b)| blend(a, b, step - before as f32))
     }
 }
 
+#[inline]
 pub fn blend(a: &Affine3A, b: &Affine3A, share: f32) -> Affine3A {
     Affine3A {
         matrix3: a.matrix3 * (1.0 - share) + b.matrix3 * share,

@@ -127,6 +127,7 @@ pub struct Pack {
 }
 
 impl Pack {
+    #[inline]
     fn put(&mut self, value: u64, bits: u32) {
         let (pending, held) = &mut self.pending;
         *pending |= u128::from(value & ((1 << bits) - 1)) << *held;

@@ -188,7 +188,7 @@ impl Installation {
     }
 
     pub fn survey(&self) -> &Survey {
-        self.survey.get_or_init(|| Survey::new(self))
+        self.survey.get_or_init(|| Survey::new(self, crate::survey::QUICK))
     }
 
     /// Every output in file order, with its label: the node's name, and `-2` and so on after the first.

@@ -8,9 +8,9 @@ use serde::Serialize;
 use crate::warp::lattice;
 use crate::{Channel, Installation, Side, Surface};
 
-/// Samples per degree of arc, and down the screen's height.
-const COLUMNS_PER_DEGREE: f64 = 10.0;
-const ROWS: u32 = 41;
+/// Samples per degree of arc, and down the screen's height: for reports, and for drawing, which waits for it at each nudge.
+const FINE: (f64, u32) = (10.0, 41);
+pub(crate) const QUICK: (f64, u32) = (1.5, 15);
 
 /// How an installation lights its screen. Angles are degrees along the unrolled screen, from its middle to the right.
 #[derive(Debug, Clone)]
@@ -48,10 +48,15 @@ pub struct Overlap {
 }
 
 impl Survey {
-    pub(crate) fn new(installation: &Installation) -> Self {
+    /// To a tenth of a degree. [`Installation::survey`] is rougher.
+    pub fn fine(installation: &Installation) -> Self {
+        Self { pixels: installation.survey().pixels, ..Self::new(installation, FINE) }
+    }
+
+    pub(crate) fn new(installation: &Installation, (per_degree, rows): (f64, u32)) -> Self {
         let Installation { screen, channels, .. } = installation;
-        let columns = (screen.arc * COLUMNS_PER_DEGREE).ceil().clamp(100.0, 1500.0) as u32;
-        let grid = DVec2::new(columns.into(), ROWS.into());
+        let columns = (screen.arc.clamp(40.0, 150.0) * per_degree).ceil() as u32;
+        let grid = DVec2::new(columns.into(), rows.into());
         let is_alone = channels.iter().all(Channel::is_preview);
         let shown = Vec::from_iter((0..channels.len()).filter(|&at| is_alone || !channels[at].is_preview()));
         let eyes = Vec::from_iter(
@@ -62,7 +67,7 @@ impl Survey {
         let (mut shared, mut black, mut beams) = (BTreeMap::<_, u32>::new(), 0.0_f64, Vec::new());
         for column in 0..columns {
             let mut pairs = Vec::new();
-            for place in (0..ROWS).map(|row| (DVec2::new(column.into(), row.into()) + 0.5) / grid) {
+            for place in (0..rows).map(|row| (DVec2::new(column.into(), row.into()) + 0.5) / grid) {
                 let Some(point) = screen.point(place) else { continue };
                 beams.splice(.., shown.iter().filter_map(|&at| Some((at, channels[at].source(point)?))));
                 beams.iter().for_each(|&(at, _)| lit[at].push(place));
@@ -92,7 +97,7 @@ impl Survey {
         let mut warnings = Vec::from_iter(
             missing.map(|span| format!("the beam of `{}` misses the screen; check its yaw and position", span.name)),
         );
-        warnings.extend(gaps(screen, &dark_rows).into_iter().filter(|_| !installation.is_implied));
+        warnings.extend(gaps(screen, &dark_rows, rows).into_iter().filter(|_| !installation.is_implied));
         let overlap = |((a, b), count): ((usize, usize), u32)| Overlap {
             between: [spans[a].name.clone(), spans[b].name.clone()],
             degrees: f64::from(count) * screen.arc / grid.x,
@@ -156,14 +161,14 @@ fn front(Installation { screen, channels, is_implied, .. }: &Installation) -> [D
     smaller.find(|area| !is_ragged || fits(area)).unwrap_or([low, high])
 }
 
-fn gaps(screen: &Surface, dark_rows: &[u32]) -> Vec<String> {
+fn gaps(screen: &Surface, dark_rows: &[u32], all: u32) -> Vec<String> {
     let angle = |column: usize| (column as f64 / dark_rows.len() as f64 - 0.5) * screen.arc;
     let mut warnings = Vec::new();
     let mut start = 0;
-    for run in dark_rows.chunk_by(|a, b| (*a == 0, *a == ROWS) == (*b == 0, *b == ROWS)) {
+    for run in dark_rows.chunk_by(|a, b| (*a == 0, *a == all) == (*b == 0, *b == all)) {
         let rows = run.iter().copied().max().unwrap_or(0);
         if rows > 0 {
-            let (from, to, share) = (angle(start), angle(start + run.len()), 100 * rows / ROWS);
+            let (from, to, share) = (angle(start), angle(start + run.len()), 100 * rows / all);
             warnings.push(format!("unlit gap from {from:.1}° to {to:.1}°, over up to {share}% of the screen's height"));
         }
         start += run.len();

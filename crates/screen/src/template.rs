@@ -31,13 +31,15 @@ pub struct Measurements {
     pub stereo: bool,
 }
 
+type Named = (String, Viewport);
+
 fn panel(plane: Plane, bezel: f64) -> Viewport {
     let bezel = (bezel > 0.0).then_some(Edges { left: bezel, right: bezel, top: bezel, bottom: bezel });
     Viewport { panel: Some(Rectangle { bezel, ..plane.rectangle() }), ..Viewport::default() }
 }
 
 impl Measurements {
-    fn views(&self) -> Result<(Option<Screen>, Vec<(String, Viewport)>), String> {
+    fn views(&self) -> Result<(Option<Screen>, Vec<Named>), String> {
         let Self { bottom, height, .. } = *self;
         let (top, down) = (bottom + height, DVec3::NEG_Y * height);
         Ok(match self.layout {

@@ -55,6 +55,8 @@ pub(crate) struct Warp {
     triangles: Vec<[u32; 3]>,
     /// By place and by value.
     indices: [OnceLock<Index>; 2],
+    /// If its values are an even grid: its cells along a side, and how far it reaches past the edges.
+    even: Option<(u32, f64)>,
 }
 
 /// A warp, and what else its file says.
@@ -76,7 +78,7 @@ impl Warp {
             [a, b, c].iter().all(|it| it.place.is_finite() && it.value.is_finite() && it.intensity >= 0.0)
                 && (b.place - a.place).perp_dot(c.place - a.place).abs() > 1e-14
         };
-        Self { triangles: triangles.filter(is_sound).collect(), corners, indices: Default::default() }
+        Self { triangles: triangles.filter(is_sound).collect(), corners, ..Self::default() }
     }
 
     /// From corners row by row.
@@ -89,12 +91,15 @@ impl Warp {
     /// The identity, reaching this far past the edges.
     pub fn plain(cells: u32, margin: f64) -> Self {
         let places = lattice(UVec2::splat(cells)).map(|share| share * (1.0 + 2.0 * margin) - margin);
-        Self::grid(places.map(|place| Corner::new(place, place)).collect(), cells as usize + 1)
+        Self {
+            even: Some((cells, margin)),
+            ..Self::grid(places.map(|place| Corner::new(place, place)).collect(), cells as usize + 1)
+        }
     }
 
     pub fn moved(&self, shift: impl Fn(DVec2) -> DVec2) -> Self {
         let corners = self.corners.iter().map(|corner| Corner { place: corner.place + shift(corner.place), ..*corner });
-        Self::new(corners.collect(), self.triangles.iter().copied())
+        Self { even: self.even, ..Self::new(corners.collect(), self.triangles.iter().copied()) }
     }
 
     /// `aspect` is the channel's width over its height.
@@ -176,7 +181,28 @@ impl Warp {
         self.near(1, area)
     }
 
+    /// In an even grid, Newton's method from triangle to triangle is much quicker than the index. `None` if it does not settle.
+    fn walk(&self, side: usize, at: DVec2) -> Option<Option<Corner>> {
+        let ((cells, margin), mut value) = (self.even?, at);
+        for _ in 0..6 {
+            let exact = (value + margin) / (1.0 + 2.0 * margin) * f64::from(cells);
+            let cell = exact.as_uvec2().min(UVec2::splat(cells - 1));
+            let (first, row) = (cell.y * (cells + 1) + cell.x, cells + 1);
+            let apex = if (exact - cell.as_dvec2()).element_sum() < 1.0 { first } else { first + row + 1 };
+            let triangle = [apex, first + 1, first + row].map(|corner| self.corners[corner as usize]);
+            let shares = shares(Self::outline(triangle, side), at);
+            if side == 1 || shares.min_element() > -1e-9 {
+                return Some((shares.min_element() > -1e-5).then(|| Corner::mix(triangle, shares)));
+            }
+            value = Corner::mix(triangle, shares).value.truncate();
+        }
+        None
+    }
+
     fn find(&self, side: usize, at: DVec2) -> Option<Corner> {
+        if let Some(found) = self.walk(side, at) {
+            return found;
+        }
         self.near(side, [at; 2]).find_map(|triangle| {
             let shares = shares(Self::outline(triangle, side), at);
             (shares.is_finite() && shares.min_element() > -1e-5).then(|| Corner::mix(triangle, shares))

@@ -46,6 +46,7 @@ impl Grid {
     }
 
     /// The items of the cells within `reach` of `centre`. A row's cells lie together, in two runs where it wraps.
+    #[inline(always)]
     fn runs(&self, centre: Vec2, reach: f32, mut visit: impl FnMut(&[(u32, Vec2)])) {
         let low = self.cell_of(centre - reach);
         let high = self.cell_of(centre + reach).min(low + (self.side - 1));

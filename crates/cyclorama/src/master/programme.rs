@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime};
 use input::Fault;
 use net::{Bundle, Production};
 use scene::Scene;
-use screen::Installation;
+use screen::{Installation, Survey};
 
 use super::draft::Draft;
 use crate::guest;
@@ -19,7 +19,7 @@ use crate::wire::{self, Staging};
 /// What is to be shown.
 #[derive(Clone)]
 pub enum Bill {
-    Scene(Draft),
+Scene(Box<Draft>),
     /// From this second on.
     Replay(Arc<Recording>, f64),
 }
@@ -44,7 +44,7 @@ impl Bill {
         Ok(if Recording::is_one(name) {
             Self::Replay(Recording::open(name)?, 0.0)
         } else {
-            Self::Scene(Draft::open(&SCENES, name)?)
+            Self::Scene(Draft::open(&SCENES, name)?.into())
         })
     }
 
@@ -140,7 +140,10 @@ impl Loader {
         let installation = room.installation();
         self.watched.extend(room.folder.paths().iter().map(|path| stamp(path)));
         let (installation, piece) = (installation?, self.bill.piece(&mut self.watched)?);
-        installation.survey().warnings.iter().for_each(|warning| tracing::warn!("{}: {warning}", room.document.name()));
+        Survey::fine(&installation)
+            .warnings
+            .iter()
+            .for_each(|warning| tracing::warn!("{}: {warning}", room.document.name()));
         let production = self.produce(&room, &installation, &piece.source)?;
         let composer = Composer::new(piece.scene.clone(), &installation, self.staging.scale);
         self.loaded = Some(piece.source.clone());

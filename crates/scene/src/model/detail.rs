@@ -61,9 +61,9 @@ impl Model {
         let mut model = Self::whole(mesh);
         let [low, high] = mesh.bounds();
         if mesh.triangles().count() < PLAIN.0 && (high - low).max_element() > PLAIN.1 {
- return model;
-}
-// Which vertex of the mesh each vertex of the newest level comes from.
+            return model;
+        }
+        // Which vertex of the mesh each vertex of the newest level comes from.
         let mut origins: Vec<u32> = (0..mesh.vertices.len() as u32).collect();
         for grid in GRIDS {
             let (clusters, positions) = cluster(mesh, [low, high], grid);

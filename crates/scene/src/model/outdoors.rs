@@ -154,7 +154,9 @@ fn storeys(floors: u8, rgb: u32) -> Mesh {
 fn hill() -> Mesh {
     let mut s = Sculpt::default();
     let profile: Vec<_> = (0..=6)
-        .map(|ring| vec2(50.0 * (1.0 - ring as f32 / 6.0), 5.0 - 5.0 * (0.5236 * ring as f32).cos() - 0.1))
+        .map(|ring| {
+            vec2(50.0 * (1.0 - ring as f32 / 6.0), 5.0 - 5.0 * (std::f32::consts::FRAC_PI_6 * ring as f32).cos() - 0.1)
+        })
         .collect();
     s.paint(Paint::tinted().rough()).lathe(Vec3::ZERO, Quat::IDENTITY, &profile, 20);
     Mesh { casts_shadow: false, ..tinted(&mut s, 0x638a45) }

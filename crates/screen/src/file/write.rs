@@ -21,8 +21,10 @@ fn expand(table: &mut Table) {
     for (key, item) in table.iter_mut() {
         item.as_value_mut().into_iter().for_each(round);
         if HEADED.contains(&key.get()) {
-            let list = std::mem::take(item).into_array_of_tables().map(Item::ArrayOfTables);
-            *item = list.or_else(|item| item.into_table().map(Item::Table)).unwrap_or_else(|item| item);
+            *item = match std::mem::take(item).into_array_of_tables() {
+                Ok(list) => Item::ArrayOfTables(list),
+                Err(other) => other.into_table().map_or_else(|other| other, Item::Table),
+            };
         }
         item.as_table_mut().into_iter().for_each(expand);
         item.as_array_of_tables_mut().into_iter().flat_map(|list| list.iter_mut()).for_each(expand);

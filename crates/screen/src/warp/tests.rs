@@ -187,3 +187,13 @@ fn a_lopsided_pfm_reads_alike_in_either_byte_order_and_row_order_and_its_hole_st
         assert!(warp.at_place(dvec2(0.76, 0.26)).is_none() && warp.corners.len() <= limits::SAMPLES.pow(2));
     }
 }
+
+#[test]
+fn walking_a_bent_grid_finds_what_the_index_does() {
+    let bend = || Warp::plain(12, 0.25).moved(|at| dvec2(0.1 * (4.0 * at.y).sin(), 0.2 * at.x * at.x));
+    let (walked, indexed) = (bend(), Warp { even: None, ..bend() });
+    for (at, side) in lattice(UVec2::splat(37)).map(|share| share * 2.1 - 0.53).flat_map(|at| [(at, 0), (at, 1)]) {
+        let [a, b] = [&walked, &indexed].map(|warp| warp.find(side, at).map_or([9.0; 4], |corner| values(&corner)));
+        near(a, b, 1e-6);
+    }
+}
