@@ -39,6 +39,7 @@ fn a_knocked_projector_is_brought_back_from_twelve_dragged_crossings() {
     site.write("room.toml", room());
     let operator = Operator::demo(&site, "--scene scene.toml --scale 0.2");
     let browser = Browser::open(&site, &operator.link);
+    browser.ask("window/rect", &json!({ "width": 1920, "height": 1200 }));
     browser.press("Align");
     browser.press("Geometry");
     browser.sees("Choose a crossing");

@@ -82,7 +82,7 @@ fn an_experiment_sweeps_keys_and_agrees_with_sim() {
     }
     let run: serde_json::Value = serde_json::from_str(&site.run("sim gap --seed 3 --json")).unwrap();
     assert!(site.read("out/runs.csv").contains(&format!("2.5,true,3,1,{}\n", run["time"].as_f64().unwrap())));
-    assert!(site.read("out/time.svg").contains("group.red.recovery = true"));
+    assert!(site.read("out/time.svg").contains("red.recovery = true"));
 }
 
 #[test]

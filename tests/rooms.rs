@@ -26,7 +26,7 @@ fn markers_are_true_on_every_shape_of_screen_from_a_moved_eye_too() {
     let walls = "shape = 'walls', wall = [\n{ lower_left = [-2, 0, -2], upper_left = [-2, 4, -2], upper_right = [2, 4, -2] },\n\
         { lower_left = [2, 0, -2], upper_left = [2, 4, -2], upper_right = [2, 4, 2] },\n{ lower_left = [-2, 0, 2], upper_left = [-2, 0, -2], upper_right = [2, 0, -2] }]";
     type Inside = fn(DVec3) -> bool;
-let in_box: Inside = |at| at.x < 2.0 && at.z > -2.0 && at.y > 0.0;
+    let in_box: Inside = |at| at.x < 2.0 && at.z > -2.0 && at.y > 0.0;
     let shapes: [(_, [f64; 3], Inside); 4] = [
         ("shape = 'cylinder', radius = 3, arc = 360, bottom = -2, top = 5", [175.0, 0.0, 4.0], |at| {
             at.xz().length() < 3.0

@@ -67,7 +67,7 @@ function converse(hear) {
     let [status, isFirst, watch] = ["", true, setTimeout(end, SILENCE_MS)];
     const ask = () => {
       watch = setTimeout(end, SILENCE_MS);
-      socket.send("next");
+      if (socket.readyState === WebSocket.OPEN) socket.send("next");
     };
     socket.onopen = () => socket.send("next");
     socket.onclose = end;

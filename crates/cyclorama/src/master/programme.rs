@@ -19,7 +19,7 @@ use crate::wire::{self, Staging};
 /// What is to be shown.
 #[derive(Clone)]
 pub enum Bill {
-Scene(Box<Draft>),
+    Scene(Box<Draft>),
     /// From this second on.
     Replay(Arc<Recording>, f64),
 }

@@ -43,7 +43,7 @@ pub(super) fn sciss(name: &str, bytes: &[u8]) -> Result<Reading, Fault> {
     let value = |index: u32| corner(HEADER + VERTEX * index as usize).value;
     let triangles = triangles.filter(|&[a, b, c]| (value(b) - value(a)).cross(value(c) - value(a)).z != 0.0);
     let warp = Warp::new((HEADER..after).step_by(VERTEX).map(corner).collect(), triangles);
-    // A whole grid is cut along the same diagonals as in any other encoding, so that all of them give one picture.
+    // A whole grid is cut along the same diagonals as in any other encoding, so that all of them give one picture. A strip may lack a corner of it.
     let columns = if bytes[3] == 1 { whole(13) } else { count.isqrt() as u32 }.max(1);
     let is_in_a_cell = |triangle: &[u32; 3]| {
         triangle.iter().all(|a| {
@@ -51,7 +51,9 @@ pub(super) fn sciss(name: &str, bytes: &[u8]) -> Result<Reading, Fault> {
         })
     };
     let grid = Warp::grid(warp.corners.clone(), columns as usize);
-    let warp = if grid.triangles.len() == warp.triangles.len() && warp.triangles.iter().all(is_in_a_cell) {
+    let warp = if grid.triangles.len().abs_diff(warp.triangles.len()) <= grid.triangles.len() / 1000
+        && warp.triangles.iter().all(is_in_a_cell)
+    {
         grid
     } else {
         warp
