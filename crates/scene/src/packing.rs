@@ -111,6 +111,7 @@ impl Packer {
 #[derive(Default)]
 struct Context {
     next_id: u32,
+    level: u32,
     height: f32,
     traits: [u64; 3],
 }
@@ -150,14 +151,17 @@ impl Pack {
         let flags = changes.iter().rev().fold(0, |flags, &is_set| flags << 1 | u64::from(is_set));
         self.put(flags << 1 | u64::from(flags > 0), if flags > 0 { 6 } else { 1 });
         (0..3).filter(|&at| changes[at]).for_each(|at| self.put(agent.traits[at], TRAIT_BITS[at]));
-        self.put(agent.level.into(), LEVEL_BITS);
+        let is_new = agent.level != self.context.level;
+        self.put(u64::from(agent.level) << 1 | u64::from(is_new), if is_new { 1 + LEVEL_BITS } else { 1 });
         let width = if is_wide { WIDE } else { self.width };
         self.put(agent.offset.x as u64, width);
         self.put(agent.offset.z as u64, width);
         self.put(agent.offset.y as u64, if changes[3] { width } else { 0 });
         agent.turns.into_iter().for_each(|(value, bits)| self.put(value, bits));
-        (self.context, self.count) =
-            (Context { next_id: id + 1, height: agent.height, traits: agent.traits }, self.count + 1);
+        (self.context, self.count) = (
+            Context { next_id: id + 1, level: agent.level, height: agent.height, traits: agent.traits },
+            self.count + 1,
+        );
     }
 
     pub fn finish(mut self) -> Vec<u8> {
@@ -213,7 +217,8 @@ impl FrameState {
             (0..3).filter(|at| flags >> at & 1 > 0).for_each(|at| context.traits[at] = reader.take(TRAIT_BITS[at]));
             let [group, activity, pace] = context.traits;
             let (figure, width) = (figures.get(group as usize)?, if flags & 16 > 0 { WIDE } else { narrow });
-            let grain = Grain::new(reader.take(LEVEL_BITS) as u32, figure);
+            context.level = if reader.take(1) > 0 { reader.take(LEVEL_BITS) as u32 } else { context.level };
+            let grain = Grain::new(context.level, figure);
             let (x, z, y) = (reader.signed(width), reader.signed(width), (flags & 8 > 0).then(|| reader.signed(width)));
             let point: DVec3 = (grain.cell(origin) + I64Vec3::new(x, y.unwrap_or(0), z)).as_dvec3() * grain.step;
             (context.height, context.next_id) = (y.map_or(context.height, |_| point.y as f32), id + 1);

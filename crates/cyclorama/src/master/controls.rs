@@ -86,7 +86,7 @@ pub fn apply(input: Input, show: &mut Performance) {
             'p' => {
                 let next =
                     PATTERNS.iter().position(|&(_, pattern)| Some(pattern) == composer.pattern).map_or(0, |at| at + 1);
-                composer.pattern = PATTERNS.get(next).map(|&(_, pattern)| pattern);
+                (composer.pattern, composer.aim) = (PATTERNS.get(next).map(|&(_, pattern)| pattern), None);
             }
             '1' => overlays.rays ^= true,
             '2' => overlays.trails ^= true,

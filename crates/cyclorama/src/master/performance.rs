@@ -206,6 +206,7 @@ impl Performance {
                 composer.pattern = PATTERNS
                     .get(choose("pattern", pattern.as_deref().unwrap_or("none"), names)?)
                     .map(|(_, pattern)| *pattern);
+                composer.aim = None;
             }
             View::Blackout { on } => composer.blackout = on,
             View::Overlay { ref name, on } => {
