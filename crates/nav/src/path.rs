@@ -56,6 +56,10 @@ fn pull(areas: &Areas, corridor: &Corridor, from: Spot, to: Spot) -> Vec<(Spot, 
 impl Router {
     /// `None` if the goal cannot be reached.
     pub fn path(&mut self, from: Spot, to: Spot) -> Option<Path> {
+        let is_easy = self.areas.footing(from) == Footing::Firm && !self.is_disabled(from.area);
+        if is_easy && self.walk(from, to.point, Footing::Firm).is_some_and(|end| end.area == to.area) {
+            return Some(Path::through(vec![from, to], Footing::Firm));
+        }
         let (_, mut corridor) = self.route(from, to)?;
         let mut corners = pull(&self.areas, &corridor, from, to);
         for _ in 0..ROUNDS {
@@ -65,10 +69,8 @@ impl Router {
             corridor = shorter;
             corners = pull(&self.areas, &corridor, from, to);
         }
-        let mut corners: Vec<_> = corners.into_iter().map(|(spot, _)| spot).collect();
-        corners.dedup_by(|next, kept| next.point.distance_squared(kept.point) < 1e-12);
         let footing = corridor.iter().map(|&(_, area)| self.areas.area(area).footing).fold(Footing::Firm, Ord::max);
-        Some(Path { corners, footing })
+        Some(Path::through(corners.into_iter().map(|(spot, _)| spot).collect(), footing))
     }
 
     /// The corridor with every corner left out that can be seen past; `None` if none can.
@@ -161,6 +163,11 @@ impl Router {
 }
 
 impl Path {
+    fn through(mut corners: Vec<Spot>, footing: Footing) -> Self {
+        corners.dedup_by(|next, kept| next.point.distance_squared(kept.point) < 1e-12);
+        Self { corners, footing }
+    }
+
     /// On the ground plane.
     pub fn length(&self) -> f64 {
         self.corners.windows(2).map(|leg| leg[0].point.distance(leg[1].point)).sum()

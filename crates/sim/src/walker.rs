@@ -126,7 +126,8 @@ impl Walker {
         let thinks = is_going
             && ((world.ticks + (self.lot * 1024.0) as u64).is_multiple_of(period) || self.way.is_stale(me.position));
         let near = gait::reach(speed);
-        world.look(id, if thinks { sight.max(near) } else { near }, nearby);
+        let concern = self.gait.concern(speed * self.wish.pace, me.radius + world.largest, dt);
+        world.look(id, if thinks { sight.max(near) } else { concern.min(near) }, nearby);
         if thinks {
             if group.visit == Visit::Nearest {
                 self.progress = way::nearest(&me, self.progress, world, &mut nearby.scratch);

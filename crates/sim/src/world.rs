@@ -60,21 +60,23 @@ impl World<'_> {
 
     /// Gathers, walls included, and lists the agents that are in sight.
     pub fn look(&self, id: usize, range: f32, nearby: &mut Nearby) {
-        self.gather(id, range, true, nearby);
-        let (me, Nearby { bodies, edges, seen, .. }) = (&self.bodies[id], nearby);
+        let (me, reach) = (&self.bodies[id], self.candidates(id, range, true, nearby));
+        let Nearby { bodies, edges, seen, .. } = nearby;
         seen.clear();
-        for &id in bodies.iter() {
-            let other = &self.bodies[id as usize];
-            if !edges.iter().any(|edge| polygon::cross(edge.ends, [me.position, other.position])) {
+        bodies.retain(|&index| {
+            let other = &self.bodies[index as usize];
+            let is_near = index as usize != id && self.is_within(reach, me, other);
+            if is_near && !edges.iter().any(|edge| polygon::cross(edge.ends, [me.position, other.position])) {
                 let offset = other.position - me.position;
-                seen.push(Seen {
-                    id,
-                    offset,
-                    distance: offset.length_squared().sqrt().max(1e-6),
-                    contact: me.radius + other.radius,
-                });
+                let distance = offset.length_squared().sqrt().max(1e-6);
+                seen.push(Seen { id: index, offset, distance, contact: me.radius + other.radius });
             }
-        }
+            is_near
+        });
+    }
+
+    fn is_within(&self, reach: f32, me: &Body, other: &Body) -> bool {
+        other.position.distance_squared(me.position) < (reach + other.radius).powi(2) && self.share_a_floor(me, other)
     }
 
     /// Whether the higher one's feet are below the lower one's head.
@@ -89,6 +91,12 @@ impl World<'_> {
     /// Lists the agents, crates and doors on the level of agent `id` that are within `range` of its rim or could touch
     /// it in this tick, and with `walls` those of the ground too.
     pub fn gather(&self, id: usize, range: f32, walls: bool, nearby: &mut Nearby) {
+        let (me, reach) = (&self.bodies[id], self.candidates(id, range, walls, nearby));
+        nearby.bodies.retain(|&index| index as usize != id && self.is_within(reach, me, &self.bodies[index as usize]));
+    }
+
+    /// The same, with some agents too many. Gives the reach from its centre.
+    fn candidates(&self, id: usize, range: f32, walls: bool, nearby: &mut Nearby) -> f32 {
         let me = &self.bodies[id];
         let reach = me.radius + range.max(2.0 * self.longest_move + 0.01);
         nearby.edges.clear();
@@ -101,11 +109,6 @@ impl World<'_> {
             blocks.flat_map(|block| polygon::edges(&block.outline)).map(|ends| Edge { ends, solid: Solid::Wall }),
         );
         self.grid.find(me.position, reach + self.largest, &mut nearby.bodies);
-        nearby.bodies.retain(|&index| {
-            let other = &self.bodies[index as usize];
-            index as usize != id
-                && other.position.distance_squared(me.position) < (reach + other.radius).powi(2)
-                && self.share_a_floor(me, other)
-        });
+        reach
     }
 }

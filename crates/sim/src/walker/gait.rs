@@ -17,6 +17,8 @@ const TIME_GAP: f32 = 0.58;
 const PASSING_GAP: f32 = 0.4;
 /// Two press on each other within this multiple of the distance at which they touch.
 const TOUCHING: f32 = 1.25;
+/// Within this multiple, they nudge each other.
+const CLOSE: f32 = 1.8;
 /// The slope at which one who touches it turns it aside.
 const NUDGE: f32 = 0.5;
 /// The share of its own speed that counts as a crawl.
@@ -30,6 +32,8 @@ const BACKING: f32 = 0.7;
 /// Seconds at a crawl after which it insists, and for which it waits after giving way.
 const HELD: f32 = 0.2;
 const DEFERENCE: f32 = 0.2;
+/// Seconds after which it gives up stepping aside.
+const WEDGED: f32 = 0.5;
 /// A rank weakens by this much each time that it is passed on, so that it cannot go round in a circle.
 const HANDOVER: f32 = 0.02;
 
@@ -64,6 +68,16 @@ pub(super) struct Gait {
 }
 
 impl Gait {
+    /// Its speed after this tick, if nobody is in its way.
+    fn unhindered(&self, wished: f32, dt: f32) -> f32 {
+        wished.min(self.speed + (wished - self.speed).max(0.0) * (dt / STARTING).min(1.0))
+    }
+
+    /// Metres beyond its rim at which others can change this tick's step. In a jam that is much less than its [`reach`].
+    pub fn concern(&self, wished: f32, contact: f32, dt: f32) -> f32 {
+        1.001 * (TIME_GAP * self.unhindered(wished, dt)).max((CLOSE - 1.0) * contact)
+    }
+
     pub fn stride(
         &mut self,
         Moment { id, me, onward, speed, .. }: Moment<'_>,
@@ -73,7 +87,7 @@ impl Gait {
     ) {
         let (dt, wanted) = (world.scene.step as f32, onward.rotate(wish.turn));
         let (mut pusher, mut claim, mut pressure) = (None, (me.rank, id as u32), Vec2::ZERO);
-        for seen in nearby.seen.iter().filter(|seen| seen.distance < 1.8 * seen.contact) {
+        for seen in nearby.seen.iter().filter(|seen| seen.distance < CLOSE * seen.contact) {
             let (other, closeness) =
                 (&world.bodies[seen.id as usize], 1.0 - (seen.distance / seen.contact - 1.0) / 0.8);
             pressure -= seen.offset / seen.distance * closeness * closeness;
@@ -88,7 +102,9 @@ impl Gait {
         let step = if let Some(other) = pusher {
             let away = (me.position - other.position).normalize_or_zero();
             let aside = other.intent.perp() * away.dot(other.intent.perp()).signum();
-            (me.intent, me.rank, me.insists) = ((away + 0.6 * aside).normalize_or_zero(), other.rank - HANDOVER, true);
+            // Wedged between the other and a wall, it can only go the other's way.
+            let lean = if self.cornered > WEDGED { other.intent } else { 0.6 * aside };
+            (me.intent, me.rank, me.insists) = ((away + lean).normalize_or_zero(), other.rank - HANDOVER, true);
             (self.deferring, self.speed) = (DEFERENCE, 0.0);
             me.intent * BACKING.min(speed) * dt
         } else if onward == Vec2::ZERO || self.deferring > 0.0 {
@@ -101,8 +117,7 @@ impl Gait {
             let aimed = wanted.rotate(Vec2::new(1.0, nudge));
             self.heading = self.heading.lerp(aimed.normalize(), (dt / TURNING).min(1.0));
             me.intent = self.heading.normalize_or(wanted);
-            let limit = headway(me, id, wish, world, nearby).min(speed * wish.pace);
-            self.speed = limit.min(self.speed + (speed * wish.pace - self.speed).max(0.0) * (dt / STARTING).min(1.0));
+            self.speed = headway(me, id, wish, world, nearby).min(self.unhindered(speed * wish.pace, dt));
             me.intent * self.speed * dt
         };
         let made = bumper::step(me, step, world, nearby);

@@ -107,9 +107,11 @@ fn everyone_arrives_in_100_seeds_of_each_situation() {
     let bend = world([0.0, 0.0, 10.0, 10.0], &[[0.0, 1.2, 8.8, 10.0]], &[[9.4, 9.4], [0.6, 0.6]])
         + &group("a", "pedestrian", 10, [1.5, 0.0, 7.0, 1.2], "goals = ['0']\nradius = 0.25")
         + &group("b", "pedestrian", 10, [8.8, 3.0, 10.0, 8.5], "goals = ['1']\nradius = 0.25");
+    // Two can wedge side by side in this one.
+    let wedge = door.replace("0.45]", "0.5]").replace("count = 12", "count = 8");
     let situations = ["crossing", "bottleneck", "train", "passage"].map(|name| (name, built_in(name)));
     let mut failures = Vec::new();
-    for (name, text) in situations.into_iter().chain([("door", door), ("bend", bend)]) {
+    for (name, text) in situations.into_iter().chain([("door", door), ("door for two", wedge), ("bend", bend)]) {
         for behaviour in BOTH {
             let model = start(&text.replace("pedestrian", behaviour), 0);
             let time = |seed| {
