@@ -5,13 +5,25 @@ use std::f32::consts::PI;
 use glam::{Vec2, vec2};
 use input::{Fault, Key};
 
-use crate::{Behaviour, Command, Scene, Target, polygon};
+use crate::{Behaviour, Command, Group, Scene, Target, polygon};
 
 /// The share of a goal that shepherds can fill with sheep, and the least share of its width to which one can be pressed.
 const PACKING: f32 = 0.5;
 const LEAST_GIRTH: f32 = 0.55;
 /// Points along each side of the square in which a goal is sampled.
 const SAMPLES: u32 = 32;
+
+impl Group {
+    /// Square metres. Only the sheep's centres need be inside, so the first takes no room.
+    fn room_needed(&self) -> f32 {
+        self.count.saturating_sub(1) as f32 * PI * self.radius * self.radius / PACKING
+    }
+
+    /// The square metres that it takes as a flock that is pressed as close as can be.
+    pub fn least_room(&self) -> f32 {
+        self.room_needed() * LEAST_GIRTH * LEAST_GIRTH
+    }
+}
 
 impl Scene {
     /// Square metres of a goal that are in the world and outside walls.
@@ -44,14 +56,16 @@ impl Scene {
                 Some((goal, self.room(centre, radius)))
             });
             let Some((goal, room)) = rooms.min_by(|a, b| a.1.total_cmp(&b.1)) else { continue };
-            // Only their centres need be inside, so the first sheep takes no room.
-            let needed = flock.count.saturating_sub(1) as f32 * PI * flock.radius * flock.radius / PACKING;
+            let needed = flock.room_needed();
             if room >= needed {
                 continue;
             }
             let (girth, pen) = ((room / needed).sqrt(), &self.goals[goal]);
             let cause = format!("`{}` is too small for the {} sheep of `{}`", pen.name, flock.count, flock.name);
-            let remedy = format!("give it a radius of {:.1} m or more, clear of walls", (needed / PI).sqrt() + 0.05);
+            let remedy = format!(
+                "it has {room:.1} m² of open ground; give it {needed:.1}, as a radius of {:.1} m clear of walls has",
+                (needed / PI).sqrt() + 0.05
+            );
             if girth < LEAST_GIRTH {
                 return Err(self.document.fault(&Key::new(format!("goal.{goal}.radius")), cause, remedy));
             }

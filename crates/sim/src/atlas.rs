@@ -7,7 +7,7 @@ use glam::Vec2;
 use input::{Fault, Key};
 use nav::grid::Field;
 use rayon::prelude::*;
-use scene::{Behaviour, Command, Scene, Strategy, Target, Visit, limits};
+use scene::{AtGoal, Behaviour, Command, Scene, Strategy, Target, Visit, limits};
 
 use crate::blackboard::Team;
 use crate::ground::Ground;
@@ -186,6 +186,31 @@ impl Atlas {
 
     pub fn field(&self, group: u16, target: Target) -> Option<&Field> {
         self.fields.get(&self.sheet(group.into(), target)?).map(|(_, field)| &**field)
+    }
+
+    /// Refuses a goal of which a fence leaves its flock too little.
+    pub fn check_pens(&self, scene: &Scene) -> Result<(), Fault> {
+        for (&(raster, goal, kind), (_, field)) in &self.fields {
+            let (Kind::Flock(at), raster, pen) = (kind, &self.rasters[raster], &scene.goals[goal]) else { continue };
+            let (flock, cells) = (&scene.groups[at], raster.cells_of(pen.position, pen.radius));
+            let reached = cells.iter().filter(|&&cell| field.distance(cell).is_some()).count();
+            let stays = flock.at_goal != Some(AtGoal::Leave);
+            if stays
+                && (1..cells.len()).contains(&reached)
+                && reached as f32 * raster.lattice.cell.powi(2) < flock.least_room()
+            {
+                let cause = format!(
+                    "the part of `{}` that `{}` can reach is too small for its {} sheep",
+                    pen.name, flock.name, flock.count
+                );
+                return Err(scene.document.fault(
+                    &Key::new("goal").and(goal),
+                    cause,
+                    "move it, or open a way to the rest",
+                ));
+            }
+        }
+        Ok(())
     }
 
     /// The first of its goals that a group cannot get to from here.

@@ -4,6 +4,7 @@
 mod circle;
 mod deform;
 mod drive;
+mod rouse;
 pub(crate) mod routes;
 #[cfg(test)]
 mod tests;
@@ -33,6 +34,7 @@ pub(crate) struct Crew {
     /// The cells into which they are moving the flock.
     pub target: Vec<usize>,
     effort: drive::Effort,
+    rouser: rouse::Rouser,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -88,7 +90,7 @@ pub(crate) fn plan(flock: usize, crew: &mut Crew, world: &World<'_>) -> Vec<(usi
     crew.target.clear();
     if let Some(herd) = Herd::new(flock, is_dog, ticks as f32 * scene.step as f32, world) {
         let orders = match strategy {
-            Strategy::Drive => drive::orders(&herd, crew),
+            Strategy::Drive => crew.rouser.orders(&herd).unwrap_or_else(|| drive::orders(&herd, crew)),
             Strategy::Deform => herd.assign(deform::steering_points(&herd, &mut crew.target)),
             Strategy::MedialAxis => herd.assign(circle::steering_points(&herd, &mut crew.target)),
         };

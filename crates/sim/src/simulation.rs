@@ -83,6 +83,7 @@ impl Simulation {
         let (grounds, teams) = (Ground::all(&scene), Team::all(&scene));
         let mut open = Atlas::new(&scene, &grounds)?;
         open.update(&scene, &teams, &vec![false; scene.doors.len()]);
+        open.check_pens(&scene)?;
         let mut first = open.clone();
         first.update(&scene, &teams, &Movers::new(&scene).barred());
         Self::begin(grounds, Arc::new(Maps { chart: Chart::new(&scene, compile)?, scene, open, first }), seed)

@@ -19,6 +19,8 @@ const LEAST_WEIGHT: f32 = 0.003;
 const FORESIGHT: f32 = 0.7;
 /// The radius of a packed flock, in radii by the root of its size, and the share of the goal's that it is held to.
 const BALL: (f32, f32) = (1.1, 0.7);
+/// A sheep outside the goal has at least so many of its radii to go.
+const OUTSIDE: f32 = 5.0;
 /// Seconds in which a sheep should reach the velocity that is wanted of it.
 const SETTLING: f32 = 2.0;
 /// The urge grows, at this rate and to this limit, while the flock makes less than this share of the wanted speed.
@@ -66,7 +68,7 @@ fn needs(herd: &Herd<'_>, crew: &mut Crew) -> Vec<Need> {
         let heading = (herd.raster.point(ahead) - sheep.position).normalize_or_zero();
         // It should coast to rest where the flock will lie, and not run through to the far side.
         let direct = sheep.position.distance(centre);
-        let left = if direct < radius { direct } else { sheep.left } - ball;
+        let left = if direct < radius { direct - ball } else { (sheep.left - ball).max(OUTSIDE * flock.radius) };
         let speed = sheep.velocity.dot(heading).max(cruise).min(left.max(0.0) / herd.coasting());
         let weight = libm::expf((sheep.left - hindmost) / depth).max(LEAST_WEIGHT);
         (hoped, made) = (hoped + weight * speed, made + weight * sheep.velocity.dot(heading));

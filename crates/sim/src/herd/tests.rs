@@ -96,6 +96,18 @@ fn scattered_flocks_are_brought_in_through_new_yards() {
 }
 
 #[test]
+fn a_flock_is_fetched_out_of_a_dead_end_that_its_shepherds_enter_from_the_front() {
+    let succeeds = |&seed: &u64| {
+        let half = 1.6 + 0.1 * (seed % 5) as f32;
+        let boxes = vec![[-HALF, vec2(-4.0, -half)], [vec2(-HALF.x, half), vec2(-4.0, HALF.y)]];
+        let yard = Yard { boxes, goal: vec2(14.0, 3.0), sheep: 10, dogs: 2 };
+        let text = yard.text("").replace("[[-21, -15], [-11, 15]]", "[[0, -3], [3, 3]]");
+        yard.is_herded(&mut start(&text.replace("[[-21, -14], [-11, 14]]", "[[-21, -1], [-12, 1]]"), seed))
+    };
+    assert_eq!(seeds(10).into_par_iter().filter(|seed| !succeeds(seed)).collect::<Vec<_>>(), [0_u64; 0]);
+}
+
+#[test]
 fn the_papers_two_strategies_bring_a_small_flock_through_a_gate() {
     for strategy in ["deform", "medial_axis"] {
         let succeeds = |&seed: &u64| {
@@ -156,6 +168,7 @@ fn a_small_goal_a_sealed_one_and_shepherds_without_a_flock_are_refused() {
     for (text, expected) in [
         (text.replace("radius = 5", "radius = 1"), ["line 7", "too small for the 30 sheep"]),
         (wall(0.0), ["`flock`", "cannot"]),
+        (wall(0.0).replace("[15, 0]", "[4, 0]"), ["line 4", "can reach is too small"]),
         (wall(0.7), ["`flock`", "cannot"]),
         (text.replace("flock = 'flock'\n", ""), ["line 16", "name no flock"]),
         (text.replace("flock = 'flock'", "flock = 'flok'"), ["line 17", "did you mean `flock`"]),
