@@ -207,7 +207,87 @@ fn a_flat_mpcdi_region_shows_its_part_of_the_buffer_through_its_maps() {
     );
     markers(&site, &[dvec3(3.0, 2.2, -3.0)], DVec3::Y * 1.7, 0.03);
     let picture = render(&site, &site.read("room.toml"), "--scene scene.toml")("r");
-    assert!((light(&picture, 100, 25) - 0.325).abs() < 0.005 && (light(&picture, 100, 75) - 0.1).abs() < 0.003);
+    // The projector has the gamma of its blend.
+    let light = |y| (f64::from(picture.get_pixel(100, y)[1]) / 255.0).powi(2);
+    assert!((light(25) - 0.325).abs() < 0.005 && (light(75) - 0.1).abs() < 0.003);
+}
+
+fn pfm(cells: [[f32; 3]; 4]) -> Vec<u8> {
+    b"PF\n2 2\n-1\n".iter().copied().chain(cells.into_iter().flatten().flat_map(f32::to_le_bytes)).collect()
+}
+
+#[test]
+fn each_mpcdi_region_gets_its_own_files_and_units() {
+    let site = Site::new();
+    let read = |profile, regions: &str, files: &str, entries: &[(&str, &[u8])]| {
+        let text = manifest(profile, regions, files);
+        site.write("a.mpcdi", zip(&[entries, &[("mpcdi.xml", text.as_bytes())]].concat()));
+        import(&site, "a.mpcdi").1
+    };
+    let tenth = |x: f32| pfm([[x, 1.0, 0.0], [x + 0.1, 1.0, 0.0], [x, 0.01, 0.0], [x + 0.1, 0.01, 0.0]]);
+    let files =
+        "<geometryWarpFile>a.pfm</geometryWarpFile></fileset><fileset region='R'><geometryWarpFile path='b.pfm'/>";
+    let room = read("2d", "<region id='R'/><region id='R'/>", files, &[("a.pfm", &tenth(0.0)), ("b.pfm", &tenth(0.1))]);
+    for (at, name) in ["a", "b"].into_iter().enumerate() {
+        assert_eq!(
+            room["node"][at]["output"][0]["warp"],
+            json!({ "file": format!("room-files/{name}.pfm"), "values": "lookup" })
+        );
+    }
+    for (unit, units) in [("cm", 100.0), ("unknown", 1000.0)] {
+        let wall = pfm([[-1.0, 2.0, -2.0], [1.0, 2.0, -2.0], [-1.0, 1.0, -2.0], [1.0, 1.0, -2.0]]
+            .map(|at| at.map(|part| part * units)));
+        let region = format!("<region id='r'><coordinateFrame posy='{}'/></region>", 1.5 * units);
+        let room = read(
+            "a3",
+            &region,
+            &format!("<geometryWarpFile path='w.pfm' geometricUnit='{unit}'/>"),
+            &[("w.pfm", &wall)],
+        );
+        assert_eq!(room["viewer"]["eye"], json!([0.0, 1.5, 0.0]));
+        assert_eq!(room["node"][0]["output"][0]["warp"]["scale"], json!(1.0 / f64::from(units)));
+    }
+}
+
+#[test]
+fn a_cluster_s_unit_previews_and_masks_are_not_mistaken() {
+    let site = Site::new();
+    let node = |address: &str, left: i32, window: &str, viewport: &str| {
+        let corners =
+            [(left, 500), (left, 2500), (left + 2000, 2500)].map(|(x, y)| format!("<Pos x='{x}' y='{y}' z='-2000'/>"));
+        format!(
+            "<Node address='{address}'><Window {window}><Viewport {viewport}><Viewplane>{}</Viewplane></Viewport></Window></Node>",
+            corners.concat()
+        )
+    };
+    let write = |nodes: &[String]| {
+        let user = "<User eyeSeparation='65'><Pos y='1500'/></User>";
+        site.write("c.xml", format!("<Cluster masterAddress='a'>{}{user}</Cluster>", nodes.concat()));
+    };
+    // The master's window is a preview only if the others show its view to its eye.
+    for (left, eye, preview) in [(0, "right", json!(true)), (-1800, "right", json!(null)), (0, "left", json!(null))] {
+        let eye = format!("eye='{eye}'");
+        write(&[
+            node("a", left, "", &eye),
+            node("b", 0, "fullScreen='true'", "eye='right'"),
+            node("c", 0, "draw3D='false'", ""),
+        ]);
+        let (_, room) = import(&site, "c.xml");
+        assert_eq!((&room["node"][0]["output"][0]["preview"], &room["node"][2]), (&preview, &json!(null)));
+        assert_eq!(room["node"][1]["output"][0]["panel"]["upper_right"], json!([2.0, 2.5, -2.0]));
+        assert_eq!((&room["viewer"]["eye"][1], &room["viewer"]["separation"]), (&json!(1.5), &json!(0.065)));
+    }
+
+    std::fs::create_dir(site.path("p1")).unwrap();
+    image::GrayImage::new(2, 2).save(site.path("p1/blend.png")).unwrap();
+    let first = node("a", 0, "", "mask='p1/blend.png'");
+    write(std::slice::from_ref(&first));
+    assert!(import(&site, "c.xml").0.contains("takes nearly all its light"));
+    write(&[first, node("b", -2000, "", "mask='p2/blend.png'")]);
+    for (flags, cause) in [("", "cannot find `p2/blend.png`"), ("--search p1", "cannot find both")] {
+        let mut process = site.start(&format!("import c.xml --out new.toml {flags}"));
+        assert!(process.end() == Some(2) && process.log().contains(cause), "{flags}");
+    }
 }
 
 #[test]
@@ -224,16 +304,21 @@ fn hostile_files_are_refused_within_bounded_memory_and_work() {
     }
     let mut vast = Cursor::new(Vec::new());
     image::GrayImage::new(8192, 8192).write_to(&mut vast, image::ImageFormat::Png).unwrap();
+    let (mut deep, wide) = (Cursor::new(Vec::new()), format!(r#"{{"a": [{}0]}}"#, r#"{"b":0},"#.repeat(500_000)));
+    image::DynamicImage::new_rgba16(8192, 4000).write_to(&mut deep, image::ImageFormat::Png).unwrap();
     let laughs = format!(
         "<!DOCTYPE a [<!ENTITY a 'ha'><!ENTITY b '{}'><!ENTITY c SYSTEM 'file:///none'>]><Cluster>&b;&c;</Cluster>",
         "&a;".repeat(99)
     );
     let sgc = [&b"SGC\x01"[..], &[0; 48], &[0xff; 12]].concat();
-    let cases: [(&str, &[u8], &str); 16] = [
+    let cases: [(&str, &[u8], &str); 19] = [
         ("a.mpcdi", &bomb, "the limit is"),
         ("a.mpcdi", &lying, "archive"),
         ("a.mpcdi", &bomb[..bomb.len() / 2], "zip archive"),
-        ("a.mpcdi", &zip(&[("mpcdi.xml", &plain), ("w.pfm", &zeros[..120 << 20])]), "`PF`"),
+        ("a.mpcdi", &zip(&[("mpcdi.xml", &plain), ("w.pfm", &zeros[..60 << 20])]), "`PF`"),
+        ("a.mpcdi", &zip(&[("mpcdi.xml", &plain), ("w.pfm", &zeros[..120 << 20])]), "for its size"),
+        ("a.mpcdi", &zip(&[("mpcdi.xml", &naming("alphaMap", "a.png")), ("a.png", &deep.get_ref()[..999])]), "the picture"),
+        ("a.json", wide.as_bytes(), "elements"),
         ("a.mpcdi", &zip(&[("mpcdi.xml", &plain), ("../w.pfm", b"")]), "leads out"),
         ("a.mpcdi", &zip(&[("mpcdi.xml", &naming("geometryWarpFile", "..\\w.pfm"))]), "leads out"),
         ("a.mpcdi", &zip(&[("mpcdi.xml", &naming("alphaMap", "a.png")), ("a.png", vast.get_ref())]), "8192 × 8192"),

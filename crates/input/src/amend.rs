@@ -40,6 +40,10 @@ pub fn set(table: &mut dyn TableLike, key: &str, new: Value) {
     }
 }
 
+pub fn unset(table: &mut dyn TableLike, key: &str) {
+    table.remove(&spelling(table, key));
+}
+
 /// Adds a table to the end of a list at the top level.
 pub fn append(document: &mut DocumentMut, key: &str, keys: Vec<(&str, Value)>) {
     let key = spelling(document.as_table(), key);

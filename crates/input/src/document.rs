@@ -4,6 +4,7 @@ use std::fmt::{self, Display};
 use std::ops::{Range, RangeInclusive};
 use std::path::Path;
 
+use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
@@ -66,7 +67,7 @@ impl Document {
         self.check_format(root.get_ref(), newest)?;
         loop {
             let error = match T::deserialize(toml::de::Deserializer::from(root.clone())) {
-                Ok(value) => return Ok(value),
+                Ok(value) => return self.check_lengths::<T>(root).map(|()| value),
                 Err(error) => error,
             };
             let quoted: Vec<_> = error.message().split('`').skip(1).step_by(2).collect();
@@ -80,6 +81,23 @@ impl Document {
                 }
                 _ => return Err(self.explain(&error, &quoted)),
             }
+        }
+    }
+
+    /// The reader that knows lines passes over the surplus items of a fixed list, so `[0, 1,7, 0]` would be a point. The
+    /// plain one counts them.
+    fn check_lengths<T: DeserializeOwned>(&self, root: Spanned<DeTable<'_>>) -> Result<(), Fault> {
+        let Ok(plain) = toml::Value::deserialize(toml::de::Deserializer::from(root)) else { return Ok(()) };
+        match serde_path_to_error::deserialize::<_, T>(plain) {
+            Err(error) if error.inner().message().contains("fewer elements") => {
+                let key = Key::new(error.path().to_string().replace('[', ".").replace(']', ""));
+                Err(self.fault(
+                    &key,
+                    format!("`{key}` has too many items"),
+                    "write decimals with a point, or remove some",
+                ))
+            }
+            _ => Ok(()),
         }
     }
 
@@ -255,7 +273,7 @@ pub fn nearest<'a>(found: &str, known: impl IntoIterator<Item = &'a str>) -> Str
     let found: String = found.to_lowercase().chars().take(100).collect();
     let likeness = |name: &str| strsim::normalized_damerau_levenshtein(&found, &name.to_lowercase());
     let best = known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-    let choice = known[..known.len().min(LISTED)].join(", ");
+    let choice = known[..known.len().min(LISTED)].join(", ") + if known.len() > LISTED { ", …" } else { "" };
     match best {
         None => "none is defined".to_owned(),
         Some(best) if likeness(best) >= 0.5 => format!("did you mean `{best}`? The choices are: {choice}"),
@@ -280,6 +298,7 @@ mod tests {
         name: Option<String>,
         radius: Option<f32>,
         shape: Option<Shape>,
+        corners: Option<Vec<[f32; 2]>>,
     }
 
     fn parse(text: &str) -> Result<Sample, String> {
@@ -299,6 +318,7 @@ mod tests {
             ("format = 1\n\nradius = nan", ["line 3", "not a finite number"]),
             ("format = 1\nradius = 1e99", ["line 2", "not a finite number"]),
             ("format = 1\nradius = 2,5", ["line 2", "with a point"]),
+            ("format = 1\ncorners = [\n[0, 1],\n[0, 1,5]]", ["line 4: `corners` has too many", "with a point"]),
             ("format = 1\nradius = 'é'", ["line 2", "expected a number"]),
             ("My room\nformat = 1", ["line 1", "begin it with #"]),
             ("format = 2\nlater = 1", ["format 2 is newer", "upgrade"]),

@@ -39,6 +39,10 @@ impl Fault {
         }
     }
 
+    pub fn line(&self) -> Option<usize> {
+        self.place.as_ref().map(|place| place.line)
+    }
+
     pub fn cause(&self) -> &str {
         &self.cause
     }

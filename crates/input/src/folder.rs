@@ -51,6 +51,10 @@ impl Folder {
     }
 
     pub fn read(&mut self, name: &str, limit: u64) -> Result<Arc<[u8]>, Fault> {
+        if name.contains(char::is_control) {
+            let remedy = "a backslash starts an escape: write paths with / or in 'single quotes'";
+            return Err(Fault::new(name.escape_debug(), "this name holds a control character", remedy));
+        }
         let name = name.replace('\\', "/");
         if let Some(bytes) = self.files.get(&name) {
             return Ok(bytes.clone());

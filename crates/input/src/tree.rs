@@ -47,6 +47,10 @@ impl Tree {
         let remedy = "copy the whole file again, or mend it here";
         let root = match text[start..].trim_start().chars().next() {
             Some('<') => xml(&text, start).map_err(|(cause, at)| Fault::new(name, cause, remedy).at(&text, at..at))?,
+            // Each value follows one of these marks.
+            Some('{') if text.matches([',', '[', '{']).count() > ELEMENTS => {
+                return Err(Fault::new(name, format!("it is over the limit of {ELEMENTS} elements"), remedy));
+            }
             Some('{') => {
                 let value = serde_json::from_str(&text[start..]).map_err(|error| {
                     let remedy = "mend it here; JSON has no comments, and its decimals have a point";
@@ -143,7 +147,7 @@ fn json(name: String, value: Value) -> Element {
             for (name, member) in members {
                 match member {
                     Value::Array(items) => {
-                        element.children.extend(items.into_iter().take(ELEMENTS).map(|item| json(name.clone(), item)))
+                        element.children.extend(items.into_iter().map(|item| json(name.clone(), item)))
                     }
                     Value::Null => {}
                     member => element.children.push(json(name, member)),
@@ -227,6 +231,7 @@ fn both_kinds_read_alike_and_faults_name_their_line() {
         ("<a>\n<b>", "ends before"),
         (&"<a>".repeat(100_000), "levels"),
         (&r#"{"a":"#.repeat(100_000), "recursion"),
+        (&format!(r#"{{"a": [{}0]}}"#, "{},".repeat(ELEMENTS)), "elements"),
         ("title\n{\n\"a\": 1,5}", "line 3"),
     ] {
         assert!(Tree::parse("f", text.as_bytes()).err().unwrap().to_string().contains(expected), "{expected}");

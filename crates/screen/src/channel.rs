@@ -276,6 +276,11 @@ impl Channel {
         self.keys.preview == Some(true)
     }
 
+    /// The most of any colour's light that its ready-made blend and its mask let through at a place.
+    pub(crate) fn opening(&self, place: DVec2) -> f64 {
+        self.alpha.iter().chain(&self.mask).map(|map| map.light(place)).product::<DVec3>().max_element()
+    }
+
     /// The picture that this eye sees on the screen.
     pub(crate) fn exposure(&self, eye: Side) -> Option<&Exposure> {
         self.exposures.iter().find(|it| it.side == eye || it.side == Side::Both).filter(|_| !self.is_preview())

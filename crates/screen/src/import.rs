@@ -1,6 +1,7 @@
 //! Another tool's files become an installation. Addresses in them are never looked up, and the files that they name are
 //! copied, so that the installation stands alone.
 
+mod cluster;
 mod mpcdi;
 mod sgct;
 
@@ -16,6 +17,8 @@ use crate::warp::{Reading, Warp, frustum_file, stored_frustum};
 use crate::{Installation, Node, limits};
 
 const WARPS: [&str; 6] = ["csv", "sgc", "simcad", "pfm", "data", "obj"];
+/// Settings that we cannot use, and that would change the picture.
+const GEOMETRY: [&str; 7] = ["mirrorx", "mirrory", "orientation", "crop", "offset", "matrix", "scene"];
 /// Metres from the floor to a standing viewer's eye.
 const EYE_HEIGHT: f64 = 1.7;
 
@@ -67,10 +70,20 @@ impl Importer {
     }
 
     fn pass_over_rest(&mut self, tree: &Tree) {
-        let names = Vec::from_iter(tree.unused().into_iter().take(40));
-        if !names.is_empty() {
-            self.pass_over(format!("these settings: {}", names.join(", ")));
+        let (grave, rest): (Vec<_>, Vec<_>) =
+            tree.unused().into_iter().partition(|name| GEOMETRY.contains(&&*name.to_lowercase()));
+        for (names, heading) in
+            [(grave, "these settings, which change the picture, so check it"), (rest, "these settings")]
+        {
+            if !names.is_empty() {
+                self.pass_over(format!("{heading}: {}", names[..names.len().min(40)].join(", ")));
+            }
         }
+    }
+
+    /// Whether `path` holds the view of one of these warps, and so is no output of its own.
+    pub fn is_view_of(path: &Path, warps: &[PathBuf]) -> bool {
+        warps.iter().any(|warp| frustum_file(&warp.to_string_lossy()).eq_ignore_ascii_case(&path.to_string_lossy()))
     }
 
     /// Adds what a file describes.
@@ -169,9 +182,7 @@ impl Importer {
         if regions.len() > 1 {
             self.guess("each region has a PC of its own; to share one, move outputs under one [[node]]");
         }
-        for (id, resolution, viewport) in regions {
-            self.add_node(&id, vec![file::Output::of(resolution, vec![viewport])]);
-        }
+        regions.into_iter().for_each(|(id, output)| self.add_node(&id, vec![output]));
     }
 
     fn resolution(&mut self) -> [u32; 2] {
@@ -203,6 +214,9 @@ impl Importer {
             Some((frustum, eye)) => {
                 if stored.is_none() && !is_view {
                     self.guess(format!("the view of {own} is in {beside}"));
+                }
+                if stored.is_none() && eye != DVec3::ZERO {
+                    self.guess(format!("a view's eye is at {eye:.3} m, with Y up and Z back; if not, change `eye`"));
                 }
                 (viewport.frustum, viewport.eye) = (Some(frustum), Some(eye.into()));
             }
@@ -257,9 +271,17 @@ impl Importer {
             .chain(self.guessed.iter().map(|guess| format!("Guessed: {guess}.")));
         let text = self.file.text(&Vec::from_iter(remarks));
         let installation = Installation::parse(&Document::new(source, &text), &mut Folder::holding(self.files.clone()))
-            .map_err(|fault| Fault::new(source, fault.cause(), fault.remedy()))?;
+            .map_err(|fault| unsound(source, &text, &fault))?;
         Ok(Import { text, installation, files: self.files, guessed: self.guessed, unused: self.unused })
     }
+}
+
+/// A fault in the installation's `text`, told to one who has only the `source`.
+fn unsound(source: &str, text: &str, fault: &Fault) -> Fault {
+    let nodes = text.lines().take(fault.line().unwrap_or(0)).filter(|line| *line == "[[node]]").count();
+    let place = if nodes > 0 { format!(" at its node or region number {nodes}") } else { String::new() };
+    let remedy = format!("mend the file; in an installation one would {}", fault.remedy());
+    Fault::new(source, format!("it makes no sound installation{place}: {}", fault.cause()), remedy)
 }
 
 /// A file that `config` names. Paths from another machine are tried by their endings, beside the config and in the

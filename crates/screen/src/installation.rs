@@ -127,7 +127,11 @@ fn implied_screen(channels: &[Channel], eye: DVec3) -> Surface {
         .find_map(|channel| channel.keys.fisheye?.pitch)
         .filter(|pitch| *pitch > 45.0)
         .map_or(0.0, |pitch| 90.0 - pitch);
-    let points = shown().flat_map(|channel| lattice(UVec2::splat(48)).filter_map(|place| channel.landing(place)));
+    let points = shown().flat_map(|channel| {
+        lattice(UVec2::splat(48))
+            .filter(|&place| channel.opening(place) > 0.0)
+            .filter_map(|place| channel.landing(place))
+    });
     Surface::dome(Dome::around(eye, tilt, points))
 }
 

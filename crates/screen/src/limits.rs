@@ -27,6 +27,8 @@ pub const FILE: u64 = 128 << 20;
 pub const TEXT_FILE: u64 = 48 << 20;
 /// Bytes in all files of an archive, unpacked.
 pub const ARCHIVE: u64 = 1 << 30;
+/// An archive may always unpack to so many bytes, and beyond that to so many times its size.
+pub const SWELLING: (u64, u64) = (64 << 20, 100);
 /// Pixels in a map: 8K.
 pub const MAP_PIXELS: u64 = 8192 * 4320;
 /// Samples along a side of a PFM warp. A finer one is thinned out to this.

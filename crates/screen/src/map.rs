@@ -26,6 +26,15 @@ pub struct Map {
     pub gamma: f64,
 }
 
+/// A picture of more bytes than this must show that it is whole before it is given the memory.
+const TRUSTED: u64 = 80 << 20;
+
+fn check_rows(bytes: &[u8]) -> Result<(), png::DecodingError> {
+    let mut reader = png::Decoder::new(Cursor::new(bytes)).read_info()?;
+    while reader.next_row()?.is_some() {}
+    Ok(())
+}
+
 fn decode(bytes: &[u8]) -> Result<Texels, String> {
     let reader =
         image::ImageReader::new(Cursor::new(bytes)).with_guessed_format().map_err(|error| error.to_string())?;
@@ -36,6 +45,9 @@ fn decode(bytes: &[u8]) -> Result<Texels, String> {
         || size.min_element() == 0
     {
         return Err(format!("it has {} × {} pixels, and the limit is that of 8K", size.x, size.y));
+    }
+    if decoder.total_bytes() > TRUSTED && bytes.starts_with(b"\x89PNG") {
+        check_rows(bytes).map_err(|error| error.to_string())?;
     }
     let picture = image::DynamicImage::from_decoder(decoder).map_err(|error| error.to_string())?;
     if !picture.color().has_color() {

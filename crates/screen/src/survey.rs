@@ -11,6 +11,8 @@ use crate::{Channel, Installation, Side, Surface};
 /// Samples per degree of arc, and down the screen's height: for reports, and for drawing, which waits for it at each nudge.
 const FINE: (f64, u32) = (10.0, 41);
 pub(crate) const QUICK: (f64, u32) = (1.5, 15);
+/// A channel that nowhere keeps this share of its light is as good as dark.
+const DIM: f64 = 0.02;
 
 /// How an installation lights its screen. Angles are degrees along the unrolled screen, from its middle to the right.
 #[derive(Debug, Clone)]
@@ -98,6 +100,10 @@ impl Survey {
             missing.map(|span| format!("the beam of `{}` misses the screen; check its yaw and position", span.name)),
         );
         warnings.extend(gaps(screen, &dark_rows, rows).into_iter().filter(|_| !installation.is_implied));
+        let is_dark = |channel: &&Channel| lattice(UVec2::splat(24)).all(|place| channel.opening(place) < DIM);
+        warnings.extend(channels.iter().filter(is_dark).map(|channel| {
+            format!("the `alpha` or `mask` of `{}` takes nearly all its light; white lets light through", channel.name)
+        }));
         let overlap = |((a, b), count): ((usize, usize), u32)| Overlap {
             between: [spans[a].name.clone(), spans[b].name.clone()],
             degrees: f64::from(count) * screen.arc / grid.x,
@@ -150,8 +156,8 @@ fn span(screen: &Surface, channel: &Channel, mut lit: Vec<DVec2>, column: f64) -
 /// The outline of a mesh or of frusta is no rectangle when unrolled, so the front shrinks until it fits.
 fn front(Installation { screen, channels, is_implied, .. }: &Installation) -> [DVec2; 2] {
     let [low, high] = screen.front();
-    let is_lit =
-        |place| screen.point(place).is_some_and(|point| channels.iter().any(|channel| channel.source(point).is_some()));
+    let lights = |channel: &Channel, point| channel.source(point).is_some_and(|place| channel.opening(place) > 0.0);
+    let is_lit = |place| screen.point(place).is_some_and(|point| channels.iter().any(|channel| lights(channel, point)));
     let fits = |&[low, high]: &[DVec2; 2]| {
         lattice(UVec2::splat(2)).all(|share| is_lit(low + (high - low) * (0.01 + 0.98 * share)))
     };

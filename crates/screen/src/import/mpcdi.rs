@@ -16,8 +16,14 @@ use crate::limits;
 /// Six files for each of the most regions.
 const ENTRIES: usize = 6 * limits::NODES;
 
-/// Its id, its resolution and its keys.
-pub(super) type Region = (String, [u32; 2], Viewport);
+/// Metres in each `geometricUnit`.
+const UNITS: [(&str, f64); 7] =
+    [("mm", 0.001), ("cm", 0.01), ("dm", 0.1), ("m", 1.0), ("in", 0.0254), ("ft", 0.3048), ("yd", 0.9144)];
+/// A map's `gammaEmbedded` within this range is a projector's.
+const GAMMAS: std::ops::RangeInclusive<f64> = 1.5..=3.0;
+
+/// With its id.
+pub(super) type Region = (String, file::Output);
 /// A file by the manifest's name for it, if there is one.
 type Fetch<'a> = dyn FnMut(&str) -> Result<Option<Arc<[u8]>>, Fault> + 'a;
 
@@ -28,6 +34,22 @@ pub(super) fn is_archive(path: &Path) -> bool {
 
 fn leaves(name: &str) -> bool {
     name.starts_with(['/', '\\']) || name.contains(':') || name.split(['/', '\\']).any(|part| part == "..")
+}
+
+fn nested<'a>(root: &'a Element, outer: &'a str, inner: &'a str) -> impl Iterator<Item = &'a Element> {
+    root.all(outer).flat_map(move |parent| parent.all(inner))
+}
+
+/// The first entry of this kind that names a file, and that name.
+fn entry<'a>(sets: &[&'a Element], kind: &'a str) -> Option<(&'a Element, &'a str)> {
+    let named =
+        |entry: &'a Element| Some((entry, entry.word("path").or(Some(entry.text()).filter(|text| !text.is_empty()))?));
+    sets.iter().flat_map(|set| set.all(kind)).find_map(named)
+}
+
+fn stated_unit(warp: &Element) -> Option<f64> {
+    let word = warp.word("geometricUnit")?;
+    UNITS.into_iter().find(|(name, _)| name.eq_ignore_ascii_case(word)).map(|(_, metres)| metres)
 }
 
 impl Importer {
@@ -45,15 +67,19 @@ impl Importer {
         let mut entries = Vec::new();
         for at in 0..archive.len() {
             let entry = archive.by_index_raw(at).map_err(|error| broken(&error))?;
-            let name = String::from_utf8_lossy(entry.name_raw()).replace('\\', "/").to_lowercase();
+            // Many tools write UTF-8 without saying so.
+            let name = str::from_utf8(entry.name_raw()).map(Into::into).or_else(|_| entry.name());
+            let name = name.map_err(|error| broken(&error))?.replace('\\', "/").to_lowercase();
             if leaves(&name) {
                 return Err(fault(format!("the path {name:?} leads out of the archive")));
             }
             entries.push((name, entry.size()));
         }
         let total = entries.iter().fold(0, |total: u64, (_, size)| total.saturating_add(*size));
-        if total > limits::ARCHIVE {
-            return Err(fault(format!("it unpacks to {total} bytes, and the limit is {}", limits::ARCHIVE)));
+        let (size, (least, factor)) = (path.metadata().map_or(0, |file| file.len()), limits::SWELLING);
+        let most = size.saturating_mul(factor).clamp(least, limits::ARCHIVE);
+        if total > most {
+            return Err(fault(format!("it unpacks to {total} bytes, and for its size the limit is {most}")));
         }
         let mut unpack = |at: usize, limit: u64| {
             let (name, size) = &entries[at];
@@ -98,8 +124,9 @@ impl Importer {
             ));
         }
         root.all("version|geometry|color|date").for_each(drop);
-        let (mut regions, mut left) = (Vec::new(), 0.0);
-        for buffer in tree.need(root, "display")?.all("buffer") {
+        let (mut regions, mut left, display) = (Vec::<Region>::new(), 0.0, tree.need(root, "display")?);
+        let unit = self.unit(tree, display, &profile);
+        for buffer in display.all("buffer") {
             buffer.child("id");
             let whole =
                 DVec2::new(tree.number_or(buffer, "xResolution", 0.0)?, tree.number_or(buffer, "yResolution", 0.0)?);
@@ -125,7 +152,7 @@ impl Importer {
                     tree.need(region, "id")?.text(),
                     pixels.map_or_else(|| self.resolution(), |pixels| pixels.as_uvec2().into()),
                 );
-                let mut keys = Viewport { eye: self.frame(tree, region)?, ..Viewport::default() };
+                let mut keys = Viewport { eye: self.frame(tree, region, unit)?, ..Viewport::default() };
                 match &*profile {
                     "3d" => keys.frustum = Some(self.frustum(tree, tree.need(region, "frustum")?)?),
                     "2d" => {
@@ -148,12 +175,28 @@ impl Importer {
                     }
                     _ => {}
                 }
-                let mut sets = root.all("files").flat_map(|files| files.all("fileset"));
-                match sets.find(|set| set.word("region") == Some(id)) {
-                    Some(set) => self.file_set(tree, set, &profile, fetch, &mut keys)?,
-                    None => self.guess("a region without files has no warp and no blend"),
+                let is_meant = |name: Option<&str>| name.is_some_and(|name| name.eq_ignore_ascii_case(id));
+                let mut sets =
+                    Vec::from_iter(nested(root, "files", "fileset").filter(|set| is_meant(set.word("region"))));
+                if nested(display, "buffer", "region").filter(|other| is_meant(other.word("id"))).count() > 1 {
+                    self.guess(format!(
+                        "the regions that are called `{id}` have their sets of files in the same order"
+                    ));
+                    let earlier = regions.iter().filter(|(other, _)| is_meant(Some(other))).count();
+                    sets = sets.into_iter().skip(earlier).take(1).collect();
                 }
-                regions.push((id.to_owned(), resolution, keys));
+                self.file_sets(tree, &sets, &profile, fetch, &mut keys)?;
+                if keys.warp.is_none() {
+                    self.guess(format!("the region `{id}` has no warp"));
+                }
+                let gammas = keys.alpha.iter().chain(&keys.beta).filter_map(|map| map.gamma);
+                let gamma = gammas.take(1).find(|gamma| GAMMAS.contains(gamma) && *gamma != file::GAMMA);
+                if gamma.is_some() {
+                    self.guess(
+                        "a projector has the gamma that is embedded in its map; if not, change the output's `gamma`",
+                    );
+                }
+                regions.push((id.to_owned(), file::Output { gamma, ..file::Output::of(resolution, vec![keys]) }));
             }
             left += width.unwrap_or(0.0);
         }
@@ -180,8 +223,27 @@ impl Importer {
         Ok(Frustum { yaw: yaw?, pitch: pitch?, roll: roll?, fov, distance: None })
     }
 
+    /// Metres in a unit of the coordinate frames.
+    fn unit(&mut self, tree: &Tree, display: &Element, profile: &str) -> f64 {
+        let frames =
+            nested(display, "buffer", "region").flat_map(|region| nested(region, "coordinateFrame", "posx|posy|posz"));
+        let extent = frames.filter_map(|part| input::number(part.text())).fold(0.0, |most, part| part.abs().max(most));
+        let warps = nested(&tree.root, "files", "fileset").filter_map(|set| set.child("geometryWarpFile"));
+        match warps.filter(|_| profile == "a3").find_map(stated_unit) {
+            Some(unit) if unit != 1.0 && extent > 0.0 => {
+                self.guess("the eye's position is in the warps' unit; if not, change `eye`");
+                unit
+            }
+            _ if extent > limits::REACH => {
+                self.guess("positions are in millimetres");
+                0.001
+            }
+            _ => 1.0,
+        }
+    }
+
     /// The eye.
-    fn frame(&mut self, tree: &Tree, region: &Element) -> Result<Option<[f64; 3]>, Fault> {
+    fn frame(&mut self, tree: &Tree, region: &Element, unit: f64) -> Result<Option<[f64; 3]>, Fault> {
         let Some(frame) = region.child("coordinateFrame") else { return Ok(None) };
         let vector = |name: &str, default: DVec3| {
             let [x, y, z] =
@@ -193,18 +255,13 @@ impl Importer {
                 self.pass_over("a coordinate frame's unusual axes: yaw turns right, pitch up and roll clockwise; check the picture");
             }
         }
-        let eye = vector("pos", DVec3::ZERO)?;
-        let is_far = eye.abs().max_element() > limits::REACH;
-        if is_far {
-            self.guess("positions are in millimetres");
-        }
-        Ok(Some((eye / if is_far { 1000.0 } else { 1.0 }).into()))
+        Ok(Some((vector("pos", DVec3::ZERO)? * unit).into()))
     }
 
-    fn file_set(
+    fn file_sets(
         &mut self,
         tree: &Tree,
-        set: &Element,
+        sets: &[&Element],
         profile: &str,
         fetch: &mut Fetch<'_>,
         keys: &mut Viewport,
@@ -214,30 +271,15 @@ impl Importer {
                 tree.fault(entry, format!("cannot find `{name}`"), "export the whole set of files again")
             })
         };
-        let entry = |names| set.child(names).and_then(|entry| Some((entry, entry.word("path")?)));
-        if let Some((entry, name)) = entry("geometryWarpFile") {
+        if let Some((entry, name)) = entry(sets, "geometryWarpFile") {
             if let Some(kind) = entry.word("interpolation").filter(|kind| !kind.eq_ignore_ascii_case("linear")) {
                 self.pass_over(format!("the interpolation `{kind}`: warps are linear between their points"));
             }
             let file = if name.to_lowercase().ends_with(".pfm") { name.to_owned() } else { format!("{name}.pfm") };
-            let mut warp = WarpFile { file, ..WarpFile::default() };
+            let mut warp =
+                WarpFile { file, values: (profile == "2d").then_some(Values::Lookup), ..WarpFile::default() };
             if profile == "a3" {
-                let units = [
-                    ("mm", 0.001),
-                    ("cm", 0.01),
-                    ("dm", 0.1),
-                    ("m", 1.0),
-                    ("in", 0.0254),
-                    ("ft", 0.3048),
-                    ("yd", 0.9144),
-                ];
-                let unit = entry
-                    .word("geometricUnit")
-                    .and_then(|word| units.into_iter().find(|(name, _)| name.eq_ignore_ascii_case(word)));
-                (warp.values, warp.scale) = (Some(Values::Room), unit.map(|(_, metres)| metres));
-                if unit.is_none() {
-                    self.guess("the warps are in metres; if not, set their `scale`");
-                }
+                (warp.values, warp.scale) = (Some(Values::Room), stated_unit(entry));
                 match entry.word("originOf3DData").map(str::to_lowercase).as_deref() {
                     _ if keys.eye.is_some() => {}
                     Some("idealeyepoint") => {}
@@ -248,10 +290,20 @@ impl Importer {
                     _ => self.guess("the eye is at the origin"),
                 }
             }
-            keys.warp = Some(self.warp(warp, read(entry, name)?, 1.0)?.keys);
+            let (bytes, lacks_unit) = (read(entry, name)?, profile == "a3" && warp.scale.is_none());
+            let small = WarpFile { scale: Some(0.001), ..warp.clone() };
+            let reading = match self.warp(warp, bytes.clone(), 1.0) {
+                Err(_) if lacks_unit => self.warp(small, bytes, 1.0),
+                reading => reading,
+            }?;
+            if lacks_unit {
+                let unit = if reading.keys.scale.is_some() { "millimetres" } else { "metres" };
+                self.guess(format!("the warps are in {unit}; if not, set their `scale`"));
+            }
+            keys.warp = Some(reading.keys);
         }
         for (names, key) in [("alphaMap", &mut keys.alpha), ("betaMap", &mut keys.beta)] {
-            let Some((entry, name)) = entry(names) else { continue };
+            let Some((entry, name)) = entry(sets, names) else { continue };
             entry.all("componentDepth|bitDepth").for_each(drop);
             if entry.word("gammaEmbedded").is_none() {
                 self.guess(format!("a map without `gammaEmbedded` has a gamma of {}", file::GAMMA));

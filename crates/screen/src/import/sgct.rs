@@ -1,11 +1,11 @@
 //! SGCT's cluster files, in XML and in JSON.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use glam::{DMat3, DQuat, DVec2, DVec3, DVec4, EulerRot};
 use input::{Element, Fault, Tree, read_limited};
 
-use super::{Importer, base_name, find};
+use super::{Importer, base_name, cluster, find};
 use crate::beam::{self, Beam, Plane};
 use crate::file::{Fisheye, Fov, Frustum, Gaze, MapFile, Output, Stereo, Values, Viewport, WarpFile};
 use crate::limits;
@@ -16,16 +16,22 @@ struct Config<'a> {
     tree: &'a Tree,
     /// The first is the default.
     users: Vec<(&'a str, DVec3)>,
+    /// The furthest that a user or a plane's corner lies from the origin, in the file's unit.
+    extent: f64,
+    /// The files that have been found, each with its name here and whether that was its very path.
+    found: Vec<(PathBuf, String, bool)>,
 }
 
 impl Importer {
     pub(super) fn sgct(&mut self, path: &Path, tree: &Tree) -> Result<(), Fault> {
-        let (root, mut config) = (&tree.root, Config { importer: self, path, tree, users: Vec::new() });
+        let (root, mut config) =
+            (&tree.root, Config { importer: self, path, tree, users: Vec::new(), extent: 0.0, found: Vec::new() });
         root.child("version");
         for user in root.all("user|users") {
             let (name, position) = (user.word("name").unwrap_or("default"), config.vector(user.child("pos"), 0.0)?);
             let at = if name == "default" { 0 } else { config.users.len() };
             config.users.insert(at, (name, position));
+            config.extent = config.extent.max(position.abs().max_element());
             if at == 0 {
                 config.importer.file.viewer.separation = Some(tree.number_or(user, "eyeSeparation", 0.06)?);
             }
@@ -41,9 +47,13 @@ impl Importer {
             for window in node.all("window|windows").take(limits::OUTPUTS_PER_NODE + 1) {
                 for mut output in config.window(window)? {
                     is_on_stage |= output.monitor.is_some() || output.warp.is_some();
-                    output
-                        .monitor
-                        .take_if(|monitor| outputs.iter().any(|other| other.monitor.as_ref() == Some(monitor)));
+                    let is_taken =
+                        |monitor: &mut String| outputs.iter().any(|other| other.monitor.as_ref() == Some(monitor));
+                    if output.monitor.take_if(is_taken).is_some() {
+                        config.importer.pass_over(
+                            "a second full screen on one monitor: it is a window, until its `monitor` is set",
+                        );
+                    }
                     outputs.push(output);
                 }
             }
@@ -53,10 +63,20 @@ impl Importer {
                 nodes.push((node.word("address|ip") == master, is_on_stage, outputs));
             }
         }
+        let extent = config.extent;
+        if let Some((unit, metres)) = cluster::unit(extent) {
+            self.guess(format!("lengths are in {unit}, since one is {extent:.0}"));
+            nodes.iter_mut().flat_map(|(.., outputs)| outputs).for_each(|output| cluster::scale(output, metres));
+            self.file.viewer.separation =
+                self.file.viewer.separation.map(|apart| if apart > 1.0 { apart * metres } else { apart });
+        }
         if let [(true, is_on_stage, own), others @ ..] = &mut nodes[..] {
             let others_are = !others.is_empty() && others.iter().all(|(_, is_on_stage, _)| *is_on_stage);
-            let hides = |(.., outputs): &(_, _, Vec<Output>)| outputs.iter().all(|other| covers(&own[0], other));
-            if (!*is_on_stage && others_are) || (others.len() > 1 && others.iter().all(hides)) {
+            let hides =
+                |(.., outputs): &(_, _, Vec<Output>)| outputs.iter().all(|other| cluster::hides(&own[0], other));
+            let rest = Vec::from_iter(others.iter().flat_map(|(.., outputs)| outputs));
+            let is_spare = own.iter().all(|output| cluster::is_shown_by(output, &rest));
+            if (!*is_on_stage && others_are && is_spare) || (others.len() > 1 && others.iter().all(hides)) {
                 own.iter_mut().for_each(|output| output.preview = Some(true));
                 self.guess("node0 is the operator's preview, and no part of the screen; if not, remove its `preview`");
             }
@@ -70,13 +90,6 @@ impl Importer {
     }
 }
 
-/// Whether one panel hides the middle of another from its eye.
-fn covers(own: &Output, other: &Output) -> bool {
-    let (Some(own_panel), Some(eye), Some(other)) = (&own.panel, own.eye, &other.panel) else { return false };
-    let place = Beam::through(eye.into(), &Plane::of(own_panel)).project(Plane::of(other).at(DVec2::splat(0.5)));
-    place.is_some_and(|place| (place - 0.5).abs().max_element() < 0.49)
-}
-
 impl Config<'_> {
     fn vector(&self, element: Option<&Element>, default: f64) -> Result<DVec3, Fault> {
         let part = |name| element.map_or(Ok(default), |element| self.tree.number_or(element, name, default));
@@ -85,6 +98,12 @@ impl Config<'_> {
 
     /// Nothing if it has no viewport. An MPCDI file gives an output for each of its regions.
     fn window(&mut self, window: &Element) -> Result<Vec<Output>, Fault> {
+        let is_copy = window.flag("copyPreviousWindowToCurrentWindow") == Some(true)
+            || window.word("blitWindowId").is_some_and(|id| id != "-1");
+        if window.flag("hidden") == Some(true) || (window.flag("draw3D") == Some(false) && !is_copy) {
+            self.importer.pass_over("a window that is hidden, or draws no 3D");
+            return Ok(Vec::new());
+        }
         let monitor = (window.flag("fullScreen") == Some(true))
             .then(|| self.tree.number_or(window, "monitor", 0.0))
             .transpose()?;
@@ -106,17 +125,17 @@ impl Config<'_> {
             }
         };
         let size = window.child("size").or(window.child("res")).map(|size| self.vector(Some(size), 0.0)).transpose()?;
+        if size.is_some_and(|size| size != size.round()) {
+            let remedy = "write it without a point or a comma";
+            return Err(self.tree.fault(window, "this window's size is not a whole number of pixels", remedy));
+        }
         let size = size.map(|size| size.truncate().as_uvec2().to_array());
         let mut outputs = Vec::new();
         if let Some(name) = window.word("mpcdi") {
             let path = self.locate(window, name)?;
             let regions = self.importer.mpcdi_archive(&path)?;
             let eye = self.users.first().map(|(_, eye)| eye.to_array());
-            outputs.extend(
-                regions.into_iter().map(|(_, resolution, keys)| {
-                    Output::of(resolution, vec![Viewport { eye: keys.eye.or(eye), ..keys }])
-                }),
-            );
+            outputs.extend(regions.into_iter().map(|(_, output)| Output { eye: output.eye.or(eye), ..output }));
         } else {
             let (resolution, mut viewports) = (size.unwrap_or_else(|| self.importer.resolution()), Vec::new());
             for viewport in window.all("viewport|viewports").take(limits::VIEWPORTS + 1) {
@@ -124,8 +143,6 @@ impl Config<'_> {
             }
             outputs.extend((!viewports.is_empty()).then(|| Output::of(resolution, viewports)));
         }
-        let is_copy = window.flag("copyPreviousWindowToCurrentWindow") == Some(true)
-            || window.word("blitWindowId").is_some_and(|id| id != "-1");
         if is_copy {
             self.importer.guess("a window that copies another is a preview, and draws its own view");
         }
@@ -137,7 +154,7 @@ impl Config<'_> {
         Ok(outputs)
     }
 
-    fn locate(&mut self, at: &Element, name: &str) -> Result<std::path::PathBuf, Fault> {
+    fn locate(&mut self, at: &Element, name: &str) -> Result<PathBuf, Fault> {
         let missing = || {
             self.tree.fault(
                 at,
@@ -146,7 +163,18 @@ impl Config<'_> {
             )
         };
         let found = find(self.path, &self.importer.search, name).ok_or_else(missing)?;
-        if found != self.path.with_file_name("").join(name) {
+        let (is_exact, plain) =
+            (found == self.path.with_file_name("").join(name), name.replace('\\', "/").to_lowercase());
+        let real = found.canonicalize().unwrap_or_default();
+        let clashes = |(path, other, was_exact): &&(_, String, bool)| {
+            *path == real && !(is_exact && *was_exact) && !other.ends_with(&plain) && !plain.ends_with(other)
+        };
+        if let Some((_, other, _)) = self.found.iter().find(clashes) {
+            let cause = format!("cannot find both `{name}` and `{other}`: there is only {}", found.display());
+            return Err(self.tree.fault(at, cause, "copy each into a folder of its own, named as it is here"));
+        }
+        self.found.push((real, plain, is_exact));
+        if !is_exact {
             let folder = found.with_file_name(".").canonicalize().unwrap_or_default();
             let wanted = name.strip_suffix(base_name(name)).unwrap_or_default();
             self.importer.guess(format!(
@@ -166,6 +194,10 @@ impl Config<'_> {
     fn viewport(&mut self, viewport: &Element, aspect: f64) -> Result<Option<Viewport>, Fault> {
         let (corner, size) = (self.vector(viewport.child("pos"), 0.0)?, self.vector(viewport.child("size"), 1.0)?);
         let user = viewport.word("user").and_then(|name| self.users.iter().find(|(known, _)| *known == name));
+        let unknown = viewport.word("user").filter(|name| user.is_none() && *name != "default");
+        unknown.into_iter().for_each(|name| {
+            self.importer.guess(format!("the user `{name}` is not defined, so it is the default one"))
+        });
         let eye = user.or(self.users.first()).map_or(DVec3::ZERO, |(_, eye)| *eye);
         let mut keys = Viewport {
             area: Some([corner.x, (1.0 - corner.y - size.y).max(0.0), size.x, size.y])
@@ -198,6 +230,7 @@ impl Config<'_> {
                     |name| self.vector(Some(listed.next().map_or_else(|| self.tree.need(projection, name), Ok)?), 0.0);
                 let [lower_left, corner, upper_right] =
                     [corner("lowerleft")?, corner("upperleft")?, corner("upperright")?];
+                self.extent = lower_left.abs().max(upper_right.abs()).max_element().max(self.extent);
                 keys.panel = Some(Plane { corner, right: upper_right - corner, down: lower_left - corner }.rectangle());
             }
             Some((projection, "fisheyeprojection")) => {
