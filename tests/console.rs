@@ -37,7 +37,7 @@ fn ctl_runs_the_show() {
         ctl(words);
     }
     let ([x, z, _], now) = (operator.agent(3), status());
-    assert!((x + 2.5).hypot(z + 1.0) < 1.5 && now["teams"][1]["settings"]["epsilon"] == -0.5, "{x} {z} {now}");
+    assert!((x + 2.5).hypot(z + 1.0) < 1.5 && now["groups"][1]["settings"]["epsilon"] == -0.5, "{x} {z} {now}");
     assert_eq!((&now["fires"], &now["doors"], &now["shifts"][1]), (&json!([1.0]), &json!([true]), &json!([0.0, 2.0])));
     ctl("seek 2");
     assert_eq!((operator.agent(3), &status()["timeline"]["live"]), (then, &json!(false)));
@@ -75,6 +75,25 @@ fn ctl_runs_the_show() {
         |node| wait_for("the new scene", || site.trace(node).into_iter().find(|shown| shown.show != show)).frame;
     assert_eq!(changed("n0"), changed("n1"));
     assert!(operator.text("/metrics").contains("cyclorama_node_locked{node=\"n1\"} 1\n"));
+}
+
+#[test]
+fn a_restarted_master_goes_on_with_the_operator_s_choices() {
+    let (site, flags) = (store(), format!("{SCENE} --state state"));
+    let mut operator = Operator::demo(&site, &flags);
+    assert_eq!(operator.order("stop", json!({ "group": "=1+1" }))["groups"][1]["stopped"], true);
+    for words in ["scene gap", "speed 2", "blackout on", "look 1 2 3 90 0", "save-viewpoint far"] {
+        operator.ctl(&site, words).succeed();
+    }
+    assert!(site.read("scenes/viewpoints.toml").contains("[1.0, 2.0, 3.0]"));
+    let (chosen, files) = (std::time::SystemTime::now(), ["state/checkpoint-0", "state/checkpoint-1"]);
+    let is_new = |name| site.path(name).metadata().is_ok_and(|file| file.modified().unwrap() > chosen);
+    wait_until("checkpoints", || files.into_iter().all(is_new));
+    operator.process.stop();
+    let status = Operator::demo(&site, &flags).status();
+    assert_eq!([&status["scene"], &status["speed"], &status["blackout"]], [&json!("gap"), &json!(2.0), &json!(true)]);
+    assert!(status["time"].as_f64() > Some(2.0));
+    assert_eq!(Operator::demo(&site, "--scene trap --state state").status()["scene"], "trap");
 }
 
 #[test]

@@ -60,7 +60,7 @@ fn places_that_come_over_the_socket_are_shown_and_bad_ones_are_not() {
     wait_until("the guest", || guests().len() == 1);
     assert!(
         guests()[0]["position"] == json!([2.0, 0.0, -3.0])
-            && (guests()[0]["heading"].as_f64().unwrap() - 57.3).abs() < 0.1
+            && (guests()[0]["heading"].as_f64().unwrap() - 1.0).abs() < 0.1
     );
     socket.send(Vec::new().into()).unwrap();
     wait_until("the guest to leave", || guests() == Vec::<Value>::new());

@@ -80,7 +80,7 @@ fn an_operator_runs_a_visit() {
 
     browser.ask("refresh", &json!({}));
     browser.press("Cluster");
-    browser.sees("evictions");
+    browser.sees("evicted 0");
     operator.order("scene", json!({ "scene": "store" }));
     let goal = &operator.get("map")["goals"][0]["points"][0];
     assert!((goal[0].as_f64().unwrap() - 6.0).hypot(goal[1].as_f64().unwrap() - 2.0) < 0.1, "{goal}");

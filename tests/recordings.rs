@@ -41,13 +41,13 @@ fn a_replay_has_the_originals_states_and_needs_no_other_file() {
 
     let replay = Operator::demo(&site, "--replay show.rec --paused");
     assert!(replay.text("/api/trajectories") == original && original.lines().count() == 1 + 5 * 81);
-    assert_eq!(replay.order("seek", json!({ "position": 3.95 }))["time"], 3.95);
+    assert_eq!(replay.order("seek", json!({ "to": 3.95 }))["time"], 3.95);
     assert!(replay.step(1)["time"] == 4.0 && replay.picture() == picture);
     assert_eq!(replay.attempt("stop", json!({ "group": "=1+1" })).unwrap_err().0, 409);
     replay.order("resume", json!({}));
     wait_until("the second scene's end", || replay.status()["timeline"]["position"] == 4.55);
     assert!(replay.text("/api/trajectories") == second);
-    assert_eq!(replay.order("seek", json!({ "position": 1 }))["teams"][1]["name"], "=1+1");
+    assert_eq!(replay.order("seek", json!({ "to": 1 }))["groups"][1]["name"], "=1+1");
     drop(replay);
 
     let flags = "render --installation room.toml --replay show.rec --out out --screen-only";
@@ -80,10 +80,9 @@ fn a_recording_outlasts_a_killed_master_and_a_full_disk() {
     assert!(told["whole"] == false && told["duration"].as_f64() >= Some(2.0), "{told}");
 
     // A limit on the size of files fails a write as a full disk does.
-    site.write("full", format!("trap '' XFSZ; exec prlimit --fsize=16000 {PROGRAM} \"$@\""));
     site.run("keygen key");
     let flags = "--installation room.toml --scene scenes/store.toml --key key --listen 127.0.0.1:0 --console 0 --once --record full.rec";
-    let mut full = Operator::of(site.spawn("bash", &format!("full master {flags}")));
+    let mut full = Operator::of(site.spawn("prlimit", &format!("--fsize=16000 {PROGRAM} master {flags}")));
     full.step(400);
     wait_until("the trouble", || full.status()["recording"]["trouble"].is_string());
     assert!(full.step(1)["time"].as_f64() > Some(20.0));

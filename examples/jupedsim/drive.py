@@ -36,7 +36,7 @@ def drive(address: str, token: str) -> None:
             if tick % TICKS_BETWEEN_LOOKS == 0:
                 socket.send("next")
                 status, _ = json.loads(socket.recv()), socket.recv()
-                paused = status["paused"] or status["teams"][0]["stopped"]
+                paused = status["paused"] or status["groups"][0]["stopped"]
             if not paused:
                 simulation.iterate()
             places = {agent.id: agent.position for agent in simulation.agents()}

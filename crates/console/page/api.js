@@ -31,7 +31,7 @@ export async function call(route, order) {
     method: order ? "POST" : "GET",
     headers,
     body: JSON.stringify(order),
-  });
+  }).catch(() => Promise.reject(new Error("the master does not answer")));
   if (!response.ok) throw new Refusal((await response.json()).error, response.status);
   return response;
 }

@@ -63,7 +63,7 @@ function card(name, at, painters) {
   });
   const standing = text(
     "small",
-    () => `${node()?.late_frames} late · ${node()?.evictions} evictions · ${verdict(node())[0] || "locked"}`,
+    () => `late ${node()?.late_frames} · evicted ${node()?.evictions} · ${verdict(node())[0] || "locked"}`,
   );
   const head = box("row", el("b", { className: "grow" }, dot(), name), standing);
   const about = live(

@@ -90,7 +90,9 @@ export function toast(message, className = "") {
 
 /** @param {unknown} error */
 export function complain(error) {
-  toast(error instanceof Error ? title(error.message[0]) + error.message.slice(1) : String(error), "bad");
+  // A file's name keeps its case.
+  const message = error instanceof Error ? error.message.replace(/^[a-z]+ /, title) : String(error);
+  toast(message, "bad");
 }
 
 let queue = Promise.resolve(true);
@@ -111,7 +113,11 @@ export function send(order) {
 
 /** @param {string | Node} label @param {Order | (() => unknown)} action @param {(status: Status) => boolean} [isAble] */
 export function button(label, action, isAble = () => true) {
-  const onclick = () => (typeof action === "function" ? Promise.resolve(action()).catch(complain) : send(action));
+  const onclick = (/** @type {MouseEvent} */ event) => {
+    // After a pointer's click, Space is to pause, and not to press this again.
+    if (event.detail > 0) /** @type {HTMLElement} */ (event.currentTarget).blur();
+    return typeof action === "function" ? Promise.resolve(action()).catch(complain) : send(action);
+  };
   return live(el("button", { type: "button", onclick }, label), (element, status) => {
     element.disabled = !isAble(status);
   });

@@ -86,11 +86,8 @@ export function editorPanel() {
       "row",
       button("Undo", { command: "undo" }, ({ editing }) => editing.can_undo),
       button("Redo", { command: "redo" }, ({ editing }) => editing.can_redo),
-      button(
-        "Save",
-        () => save(),
-        ({ editing }) => editing.unsaved,
-      ),
+      // A value that is being typed becomes an edit only as this is clicked.
+      button("Save", () => save()),
       button("Save as…", saveAs),
       button("Revert", revert, ({ editing }) => editing.unsaved),
     ),

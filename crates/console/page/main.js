@@ -95,7 +95,7 @@ async function hear(status, now, isFirst) {
     addEventListener("keydown", shortcut);
   }
   const seen = (/** @type {Status} */ it) =>
-    JSON.stringify([it.time, it.camera, it.shifts, it.fires, it.doors, it.teams]);
+    JSON.stringify([it.time, it.camera, it.shifts, it.fires, it.doors, it.groups]);
   if (isNew || seen(status) !== seen(earlier)) stir();
   byId("banner").replaceChildren();
   // A field that the operator has tabbed to is made anew with its panel.

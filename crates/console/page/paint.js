@@ -98,7 +98,7 @@ function agents(context, canvas, { centre, scale }) {
         context.fillRect(x - radius, z - radius, 2 * radius, 2 * radius);
         continue;
       }
-      const ahead = now[id + 2] - Math.PI / 2;
+      const ahead = ((now[id + 2] - 90) * Math.PI) / 180;
       context.moveTo(x + 1.7 * radius * Math.cos(ahead), z + 1.7 * radius * Math.sin(ahead));
       context.arc(x, z, radius, ahead + 0.94, ahead - 0.94 + 2 * Math.PI);
     }
@@ -140,7 +140,7 @@ export function paint(canvas, lens) {
   things("fire", (index) => [`rgb(240 138 60 / ${status.fires[index] ?? 0})`, FIRE]);
   context.setLineDash([5 * pixel, 4 * pixel]);
   if (state.editing) things("group", (index) => ["", world.groups[index].keys.color]);
-  const [bound, team] = [status.teams[state.team]?.bound_for, world.groups[state.team]];
+  const [bound, team] = [status.groups[state.team]?.bound_for, world.groups[state.team]];
   if (bound && team && !state.editing) shape(context, [bound], "", team.keys.color, 13 * pixel);
   context.setLineDash([]);
   agents(context, canvas, lens);

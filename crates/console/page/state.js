@@ -12,7 +12,7 @@
  *   repeat: boolean, scene: string, show: number, seed: number, finished: boolean, replay: boolean,
  *   timeline: { position: number, start: number, end: number, live: boolean },
  *   recording: { file: string, trouble: string | null } | null, pattern: string | null, blackout: boolean,
- *   overlays: Record<string, boolean>, viewpoints: string[], teams: Team[], fires: number[], doors: boolean[],
+ *   overlays: Record<string, boolean>, viewpoints: string[], groups: Team[], fires: number[], doors: boolean[],
  *   camera: { mode: string, agent: number, position: [number, number, number], yaw: number, pitch: number, arc: number },
  *   shifts: Point[], editing: Editing,
  *   room: { name: string, version: number, editing: Editing, aim: string | null, solo: boolean } }} Status

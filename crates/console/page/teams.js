@@ -28,11 +28,11 @@ function orders() {
   const { name: group, behaviour } = world.groups[at].keys;
   if (behaviour === "recorded" || state.status.replay) return [el("small", {}, "What was recorded takes no orders.")];
   const setting = (/** @type {string} */ key) => {
-    const [[label, low, high], first] = [SETTINGS[key], state.status.teams[at].settings[key]];
+    const [[label, low, high], first] = [SETTINGS[key], state.status.groups[at].settings[key]];
     const top = first > high ? 2 * first : high;
     return slider(
       label,
-      (status) => [low, status.teams[at]?.settings[key] ?? 0, top],
+      (status) => [low, status.groups[at]?.settings[key] ?? 0, top],
       (value) => ({ command: "set", group, key, value }),
     );
   };
@@ -44,7 +44,7 @@ function orders() {
       ...places.map(({ keys }) => button(keys.name, { command: "send", group, goal: keys.name })),
       toggle(
         "Halt",
-        (status) => status.teams[at]?.stopped,
+        (status) => status.groups[at]?.stopped,
         (on) => send({ command: on ? "stop" : "go", group }),
       ),
     ),
@@ -57,8 +57,8 @@ export function teamsPanel() {
   const { groups, fires, doors } = state.world;
   if (!groups.length) return [el("small", {}, "This scene has no teams. Add a group under Edit.")];
   const teams = groups.map(({ keys }, at) => {
-    const arrived = text("small", ({ teams }) =>
-      teams[at]?.bound_for ? `${teams[at].arrived} of ${keys.count} arrived` : `${keys.count} × ${keys.behaviour}`,
+    const arrived = text("small", ({ groups: now }) =>
+      now[at]?.bound_for ? `${now[at].arrived} of ${keys.count} arrived` : `${keys.count} × ${keys.behaviour}`,
     );
     return toggle(
       box("row", el("span", {}, dot(keys.color), keys.name), box("grow"), arrived),

@@ -71,7 +71,7 @@ export function playOrPause() {
 export function buildTransport() {
   const timeline = range(
     ({ timeline }) => [timeline.start, timeline.position, timeline.end],
-    (position) => ({ command: "seek", position }),
+    (to) => ({ command: "seek", to }),
   );
   const recording = live(el("small", {}), (element, { recording }) => {
     Object.assign(element, { hidden: !recording, className: recording?.trouble ? "bad" : "" });

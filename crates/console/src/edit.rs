@@ -6,8 +6,9 @@ use scene::{Behaviour, Scene, polygon};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
-use toml_edit::{DocumentMut, Value};
+use toml_edit::{DocumentMut, TableLike, Value};
 
+use crate::order::open_ground;
 use crate::{Edit, Refusal, Result, choose};
 use input::amend::{self, entry, tables};
 
@@ -81,6 +82,13 @@ fn shift(place: &mut Value, by: Vec2) {
     }
 }
 
+/// The name of the last group of sheep, but for one.
+fn last_flock(scene: &Scene, except: Option<usize>) -> Result<&str> {
+    let mut groups = scene.groups.iter().enumerate().filter(|(at, _)| Some(*at) != except);
+    let flock = groups.rfind(|(_, group)| group.behaviour == Behaviour::Sheep).map(|(_, flock)| &*flock.name);
+    flock.ok_or(Refusal::Wrong("shepherds need a flock; add a group of sheep first".to_owned()))
+}
+
 fn newcomer(
     scene: &Scene,
     kind: Kind,
@@ -98,7 +106,7 @@ fn newcomer(
         (Kind::Wall, &[at]) => vec![("polygon", list(&polygon::rectangle([at - 0.5, at + 0.5])))],
         (Kind::Wall, [_, ..]) => vec![("polygon", list(points))],
         (Kind::Crate, &[at]) => vec![("position", json!(pair(at)))],
-        (Kind::Goal | Kind::Fire, &[at]) => vec![name, ("position", json!(pair(at)))],
+        (Kind::Goal | Kind::Fire, &[at]) => vec![name, ("position", json!(pair(open_ground(scene, at.x, at.y)?)))],
         (Kind::Group, [_] | [_, _]) => {
             let known = ["robot", "navigator", "pedestrian", "stroller", "sheep", "shepherd"];
             let behaviour = known[choose("behaviour", behaviour.unwrap_or("robot"), known)?];
@@ -109,8 +117,9 @@ fn newcomer(
                 ("count", json!(if behaviour == "shepherd" { 2 } else { 5 })),
                 ("start", start),
             ];
-            let flock = scene.groups.iter().rfind(|group| group.behaviour == Behaviour::Sheep);
-            keys.extend(flock.filter(|_| behaviour == "shepherd").map(|flock| ("flock", json!(flock.name))));
+            if behaviour == "shepherd" {
+                keys.push(("flock", json!(last_flock(scene, None)?)));
+            }
             keys
         }
         _ => {
@@ -123,7 +132,8 @@ fn newcomer(
     })
 }
 
-/// Has all that names a goal, fire or group name it anew. With no new name, it is taken out of the groups' goals.
+/// Has all that names a goal, fire or group name it anew. With no new name, it is taken out of the groups' goals, and
+/// its events go.
 fn rename(document: &mut DocumentMut, kind: Kind, old: &str, new: Option<&str>) {
     let uses: &[_] = match kind {
         Kind::Group => &[("group", "flock"), ("event", "group")],
@@ -131,6 +141,13 @@ fn rename(document: &mut DocumentMut, kind: Kind, old: &str, new: Option<&str>) 
     };
     let is_it = |value: &Value| value.as_str().is_some_and(|name| name.to_lowercase() == old.to_lowercase());
     for (list, key) in uses {
+        let names_it =
+            |table: &mut dyn TableLike| entry(table, key).and_then(|item| item.as_value()).is_some_and(is_it);
+        while let (None, "event") = (new, *list)
+            && let Some(at) = tables(document.as_table_mut(), list).into_iter().position(names_it)
+        {
+            amend::remove(document, list, at);
+        }
         for named in
             tables(document.as_table_mut(), list).into_iter().filter_map(|table| entry(table, key)?.as_value_mut())
         {
@@ -184,11 +201,21 @@ pub fn apply(scene: &Scene, edit: &Edit) -> Result<String> {
         Edit::Change { key, value: new, .. } => {
             let key = kind.keys()[choose("key to change", key, kind.keys().iter().copied())?];
             amend::set(table, key, value(new)?);
+            if key == "behaviour" {
+                let is_shepherd = new.as_str().is_some_and(|word| word.eq_ignore_ascii_case("shepherd"));
+                amend::unset(table, if is_shepherd { "goals" } else { "flock" });
+                if is_shepherd && entry(table, "flock").is_none() {
+                    amend::set(table, "flock", last_flock(scene, Some(index))?.into());
+                }
+            }
             if let (Some(old), Some(new), "name") = (name, new.as_str(), key) {
                 rename(&mut document, kind, &old, Some(new));
             }
         }
         _ => {
+            if let Some(dogs) = scene.groups.iter().find(|group| kind == Kind::Group && group.herds == Some(index)) {
+                return Err(Refusal::Conflict(format!("`{}` herd this flock; delete them first", dogs.name)));
+            }
             amend::remove(&mut document, kind.word(), index);
             name.inspect(|name| rename(&mut document, kind, name, None));
         }
@@ -220,6 +247,25 @@ mod tests {
             TEXT.replace("'out'", "\"in\"").replace("'Out'", "\"in\"")
         );
         assert!(edited(TEXT, shift("wall")).is_err() && edited(TEXT, change("model", "/etc/passwd")).is_err());
+    }
+
+    #[test]
+    fn what_names_a_thing_follows_its_change_or_goes_with_it() {
+        let behave = |text: &str, index, word| {
+            edited(
+                text,
+                json!({ "command": "change", "kind": "group", "index": index, "key": "behaviour", "value": word }),
+            )
+        };
+        let delete = |text: &str, kind: &str| edited(text, json!({ "command": "delete", "kind": kind, "index": 0 }));
+        let scripted = format!("{TEXT}[[event]]\ntime = 1\ncommand = 'send'\ngroup = 'a'\ngoal = 'out'\n");
+        assert!(["goal", "group"].iter().all(|kind| !delete(&scripted, kind).unwrap().contains("event")));
+
+        let two = edited(TEXT, json!({ "command": "add", "kind": "group", "points": [9, 9] })).unwrap();
+        assert!(behave(&two, 1, "shepherd").is_err());
+        let herded = behave(&behave(&two, 0, "sheep").unwrap(), 1, "shepherd").unwrap();
+        assert!(herded.contains("flock = \"a\"") && delete(&herded, "group").is_err());
+        assert!(!behave(&herded, 1, "robot").unwrap().contains("flock"));
     }
 
     #[test]

@@ -75,7 +75,11 @@ impl Map {
             scene.obstacles.split_at(edit::count(scene.document.text(), Kind::Wall).min(scene.obstacles.len()));
         let group = |(group, figure): (&scene::Group, &scene::Figure)| {
             let scene::Group { name, behaviour, count, radius, speed, goals, .. } = group;
-            let keys = json!({ "name": name, "behaviour": behaviour, "count": count, "radius": radius, "speed": speed, "goals": goals, "color": figure.color });
+            let mut keys = json!({ "name": name, "behaviour": behaviour, "count": count, "radius": radius, "speed": speed, "color": figure.color });
+            match group.herds {
+                Some(flock) => keys["flock"] = json!(scene.groups[flock].name),
+                None => keys["goals"] = json!(goals),
+            }
             thing(&polygon::rectangle(group.start), keys)
         };
         let walls = walls.iter().zip(&scene.obstacle_heights);
@@ -124,7 +128,7 @@ pub(crate) fn packed(snapshot: &Snapshot) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(12 * snapshot.agents.len());
     for agent in &snapshot.agents {
         let x = if agent.activity == Activity::Absent { f32::NAN } else { agent.position.x };
-        bytes.extend_from_slice([x, agent.position.z, agent.heading].map(f32::to_le_bytes).as_flattened());
+        bytes.extend_from_slice([x, agent.position.z, agent.heading.to_degrees()].map(f32::to_le_bytes).as_flattened());
     }
     bytes
 }

@@ -41,7 +41,8 @@ pub(crate) fn text(status: &Status) -> String {
             each(&|node| of(node).p99 / 1000.0),
         );
     }
-    let arrived = status.teams.iter().map(|team| (format!("{{team=\"{}\"}}", label(&team.name)), team.arrived.into()));
+    let arrived =
+        status.groups.iter().map(|team| (format!("{{group=\"{}\"}}", label(&team.name)), team.arrived.into()));
     family("team_arrived", "Agents at their last goal.", arrived.collect());
     lines.concat()
 }

@@ -41,7 +41,7 @@ pub fn openapi() -> Value {
     command["requestBody"] = json!({ "required": true, "content": typed(types.subschema_for::<Order>()) });
     paths.insert("/api/command".to_owned(), json!({ "post": command }));
     let socket = "A WebSocket. The text `next` is answered with the status as text, then the agents as binary: x, z and \
-                  heading in radians for each id, as little-endian 32-bit floats, with NaN for an absent agent's x. \
+                  heading in degrees for each id, as little-endian 32-bit floats, with NaN for an absent agent's x. \
                   A binary message of the same form places the agents of the scene's external groups.";
     let responses = json!({ "101": { "description": "It is open" }, "default": refusal });
     paths.insert("/api/socket".to_owned(), json!({ "get": { "summary": socket, "responses": responses } }));

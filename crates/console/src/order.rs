@@ -44,7 +44,7 @@ pub enum Transport {
         factor: f64,
     },
     /// Go to this second of the timeline
-    Seek { position: f64 },
+    Seek { to: f64 },
     /// Go to the end of the timeline
     Live {},
     /// Start the scene again, with this seed or the next
@@ -243,7 +243,7 @@ pub fn choose<'a>(kind: &str, name: &str, known: impl IntoIterator<Item = &'a st
     found.ok_or_else(|| Refusal::Wrong(format!("there is no {kind} called `{name}`; {}", input::nearest(name, known))))
 }
 
-fn open_ground(scene: &Scene, x: f32, z: f32) -> Result<Vec2> {
+pub(crate) fn open_ground(scene: &Scene, x: f32, z: f32) -> Result<Vec2> {
     let (point, [low, high]) =
         (Vec2::new(x, z), scene.bounds.unwrap_or([-limits::REACH, limits::REACH].map(Vec2::splat)));
     let trouble = if !point.is_finite() || point.clamp(low, high) != point {

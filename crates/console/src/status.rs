@@ -29,7 +29,7 @@ pub struct Status {
     pub overlays: BTreeMap<String, bool>,
     pub camera: Camera,
     pub viewpoints: Vec<String>,
-    pub teams: Vec<Team>,
+    pub groups: Vec<Team>,
     /// From 1 down to 0, in the map's order.
     pub fires: Vec<f32>,
     /// Whether each is shut.

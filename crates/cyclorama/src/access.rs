@@ -11,7 +11,7 @@ use crate::failure::Usage;
 
 #[derive(Clone, clap::Args)]
 pub struct TokenOption {
-    /// The console's token [default: CYCLORAMA_TOKEN, or else a generated one]
+    /// The console's token [default: CYCLORAMA_TOKEN, or else the one that the master generates]
     #[arg(long, value_name = "T", global = true)]
     token: Option<Token>,
 }
@@ -91,6 +91,9 @@ impl ConsoleOptions {
                 TcpListener::bind(&[DEFAULT_PORT, 0].map(|port| SocketAddr::from((Ipv4Addr::LOCALHOST, port)))[..])?
             }
         };
+        if self.console.is_none() && listener.local_addr()?.port() != DEFAULT_PORT {
+            tracing::warn!("port {DEFAULT_PORT} is busy, so `ctl` needs --console to reach this master");
+        }
         let token = match self.token.given()? {
             Some(token) => token,
             None => {

@@ -23,8 +23,10 @@ const REFINEMENTS: usize = 3;
 
 #[derive(clap::Args)]
 pub struct Options {
+    /// A file, or a built-in's name
     #[arg(long, value_name = "I", default_value = "reality-centre")]
     installation: PathBuf,
+    /// The scene whose agents are drawn
     #[arg(long, value_name = "S", default_value = "city")]
     scene: PathBuf,
     /// The node whose slice to draw [default: each in turn, and the slowest counts]

@@ -58,7 +58,7 @@ pub enum Command {
     Render(still::Options),
     /// Run the simulation alone, at full speed
     Sim(simulate::Options),
-    /// Find paths through a mesh
+    /// Find paths through a mesh, or across a map
     Route(route::Options),
     /// Sweep a scene's keys over many seeds, and write tables and plots
     Experiment(experiment::Options),

@@ -51,6 +51,8 @@ enum Word {
     Health,
     /// Print the run's progress and spread, as JSON
     Plots,
+    /// Print each channel's grid crossings, pins and colour, as JSON
+    Channels,
     /// Print the API's OpenAPI description; this needs no master
     Openapi,
 }
@@ -104,8 +106,9 @@ impl Client {
                 .send(serde_json::to_vec(order)?),
             None => self.agent.get(&url).header("Authorization", bearer).call(),
         };
-        let response =
-            response.with_context(|| format!("cannot reach {url}; is the master running, and is --console right?"))?;
+        let trust = if self.base.starts_with("https") { " A self-signed one needs --certificate." } else { "" };
+        let response = response
+            .with_context(|| format!("cannot reach {url}; is the master running, and is --console right?{trust}"))?;
         let (code, body) = (response.status(), response.into_body().into_reader());
         if code.is_success() {
             return Ok(body);
@@ -152,6 +155,7 @@ pub fn run(options: &Options) -> Result<()> {
         Word::Map => ("map", None),
         Word::Agents => ("agents", None),
         Word::Health => ("health", None),
+        Word::Channels => ("channels", None),
         Word::Plots => ("plots", None),
     };
     let answer = std::io::read_to_string(Client::new(options)?.call(route, order)?)?;

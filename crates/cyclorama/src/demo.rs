@@ -28,6 +28,7 @@ const PICTURE: &str = "cyclorama-screen.png";
 
 #[derive(clap::Args)]
 pub struct Options {
+    /// A file, or a built-in's name
     #[arg(long, value_name = "I", default_value = "reality-centre")]
     installation: PathBuf,
     /// A scene, or a recording to replay

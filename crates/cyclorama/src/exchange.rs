@@ -30,6 +30,7 @@ pub struct ImportOptions {
 
 #[derive(clap::Args)]
 pub struct ExportOptions {
+    /// A file, or a built-in's name
     installation: PathBuf,
     /// The MPCDI file to write
     #[arg(long, value_name = "FILE")]
@@ -57,12 +58,15 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
 pub fn import(options: &ImportOptions) -> Result<()> {
     let ImportOptions { files, out, force, .. } = options;
     check_free(out, *force)?;
+    if out.canonicalize().is_ok_and(|out| files.iter().any(|file| file.canonicalize().is_ok_and(|file| file == out))) {
+        return Err(Usage(format!("{} is being imported; give --out another name", out.display())).into());
+    }
     if files.len() > screen::limits::NODES {
         return Err(Usage(format!("that is {} files, and the limit is {}", files.len(), screen::limits::NODES)).into());
     }
     let folder = format!("{}-files", out.file_stem().unwrap_or_default().to_string_lossy().replace('\\', "_"));
     let mut importer = Importer::new(folder, options.search.clone(), options.resolution);
-    files.iter().try_for_each(|file| importer.read(file))?;
+    files.iter().filter(|file| !Importer::is_view_of(file, files)).try_for_each(|file| importer.read(file))?;
     let import = importer.finish(
         &Vec::from_iter(files.iter().map(|file| file.file_name().unwrap_or_default().to_string_lossy())).join(", "),
     )?;
@@ -92,7 +96,7 @@ pub fn export(options: &ExportOptions) -> Result<()> {
         screen::export(&installation, options.points, &jiff::Timestamp::now().strftime("%F %T").to_string())?;
     write(&options.out, &bytes)?;
     Ok(print::line(format!(
-        "wrote {}, with the profile {profile}; MPCDI holds no nodes, stereo or tracker",
+        "wrote {}, with the profile {profile}; MPCDI holds no nodes, stereo or tracker, and a gamma only with a map",
         options.out.display()
     ))?)
 }

@@ -34,7 +34,7 @@ pub struct Options {
     #[arg(long, value_delimiter = ',')]
     measure: Vec<Measure>,
     /// How many seeds for each combination of values [default: 30]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=MOST_RUNS))]
+    #[arg(long, visible_alias = "runs", value_name = "N", value_parser = clap::value_parser!(u64).range(1..=MOST_RUNS))]
     seeds: Option<u64>,
     /// The first seed [default: 1]
     #[arg(long, value_name = "N")]

@@ -52,7 +52,7 @@ impl Simulation for Posted {
         for (id, (&[x, z, heading], &y)) in
             POSTED.lock().unwrap_or_else(PoisonError::into_inner).iter().zip(&self.0).enumerate()
         {
-            canvas.agent(id, [x, y, z], Some(heading.to_degrees()));
+            canvas.agent(id, [x, y, z], Some(heading));
         }
     }
 }

@@ -47,7 +47,7 @@ pub struct Options {
     #[arg(long, visible_alias = "distance", default_value_t = 3.0, value_parser = between(0.1, limits::REACH))]
     depth: f64,
     /// How far a dome's front dips
-    #[arg(long, default_value_t = 0.0, value_parser = between(0.0, 90.0))]
+    #[arg(long, default_value_t = 0.0, allow_negative_numbers = true, value_parser = between(0.0, 90.0))]
     tilt: f64,
     /// The projectors of a cylinder, for each eye
     #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..=limits::NODES as i64))]

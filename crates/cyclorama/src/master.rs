@@ -28,6 +28,7 @@ use crate::demo::Troupe;
 use crate::failure::Usage;
 use crate::wire::Staging;
 use crate::{print, signal};
+use checkpoint::Keeper;
 pub use controls::KEYS;
 use desk::Desk;
 use director::{Director, Line};
@@ -37,6 +38,7 @@ use workshop::Workshop;
 
 #[derive(clap::Args)]
 pub struct Options {
+    /// A file, or a built-in's name
     #[arg(long, value_name = "I")]
     installation: PathBuf,
     /// A scene, or a recording to replay
@@ -105,8 +107,8 @@ pub fn run(options: &Options) -> Result<()> {
 /// Runs the show until it is stopped, then prints how the nodes did.
 pub async fn present(
     server: Server,
-    loader: Loader,
-    first: Programme,
+    mut loader: Loader,
+    mut first: Programme,
     options: ShowOptions,
     troupe: Option<Troupe>,
 ) -> Result<()> {
@@ -114,13 +116,14 @@ pub async fn present(
         std::fs::create_dir_all(folder)
             .with_context(|| format!("cannot make the state folder {}", folder.display()))?;
     }
-    let (production, wait_for_all) = (first.production.clone(), options.frames.is_some() || troupe.is_some());
     let (console, as_json) = (options.console.open(options.state.as_deref())?, options.json);
     let ((sender, errands), frames) = (mpsc::channel(), options.frames);
     let (line, scenes) =
         (Line(sender, Arc::default()), Scenes::new(options.scenes.as_deref(), Path::new(&loader.bill.name())));
+    let checkpoints = options.state.as_deref().map(|folder| Keeper::open(folder, &mut loader, &scenes, &mut first));
+    let (production, wait_for_all) = (first.production.clone(), frames.is_some() || troupe.is_some());
     let workshop = Workshop::open(loader, scenes, line.clone());
-    let mut director = Director::new(first, workshop.clone(), errands, options, troupe)?;
+    let mut director = Director::new(first, workshop.clone(), errands, checkpoints, options, troupe)?;
     tracing::info!("the console is at {}", console.link());
     console.serve(Arc::new(Desk { line: line.clone(), workshop }))?;
     server.run(production, wait_for_all, frames, &mut director, &line.1).await;

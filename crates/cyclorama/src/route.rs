@@ -31,6 +31,7 @@ pub struct Options {
     /// Half the agent's width
     #[arg(long, value_name = "R", default_value_t = 0.25, value_parser = between(0.01, 20.0))]
     radius: f64,
+    /// The headroom that it needs
     #[arg(long, value_name = "H", default_value_t = 1.8, value_parser = between(0.1, 100.0))]
     height: f64,
     /// The highest step

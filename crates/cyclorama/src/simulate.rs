@@ -22,12 +22,13 @@ pub const MOST_RUNS: u64 = 1_000_000;
 
 #[derive(clap::Args)]
 pub struct Options {
+    /// A file, or a built-in's name
     scene: PathBuf,
     /// The first seed [default: the scene's]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
     /// How many runs, with consecutive seeds
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..=MOST_RUNS))]
+    #[arg(long, visible_alias = "seeds", value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..=MOST_RUNS))]
     runs: u64,
     /// Stop at this simulated time, in seconds
     #[arg(long, value_name = "T", default_value_t = DEFAULT_UNTIL, value_parser = between(0.0, scene::limits::TIME))]

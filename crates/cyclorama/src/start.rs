@@ -13,6 +13,7 @@ use crate::{
 };
 
 /// The `cyclorama` program: it reads the command line, and does what that says.
+#[doc(hidden)]
 pub fn main() -> ExitCode {
     #[cfg(target_os = "linux")]
     if std::env::var_os("XDG_RUNTIME_DIR").is_none()

@@ -21,6 +21,7 @@ const MOST_FRAMES: f64 = 1e6;
 
 #[derive(clap::Args)]
 pub struct Options {
+    /// A file, or a built-in's name
     #[arg(long, value_name = "I")]
     installation: PathBuf,
     /// A scene or a recording

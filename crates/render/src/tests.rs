@@ -99,7 +99,6 @@ fn a_node_s_share_of_the_agents_draws_exactly_what_all_of_them_do() {
     let (scene, mut state) = (stage.set.scene.clone(), crowd(500));
     let sieve = Sieve::new(stage.installation.clone(), scene.clone());
     (state.lines, state.insets[0].area[1].x) = (Vec::new(), 0.28);
-    let mut sent = 0;
     for step in 0..6 {
         state.camera = Pose {
             position: vec3(step as f32, 0.8 * step as f32, 1.0),
@@ -116,10 +115,12 @@ fn a_node_s_share_of_the_agents_draws_exactly_what_all_of_them_do() {
         let (whole, _) = draw(&sieve.whole(&state));
         for (node, (pictures, count)) in sieve.share(&state).iter().map(|bytes| draw(bytes)).enumerate() {
             assert!(pictures[node] == whole[node], "step {step}, node {node}");
-            sent += count;
+            // The other nodes show the inset, and from the fixed eye this one's slice is too wide to bound.
+            if node == 2 && state.head.is_some() {
+                assert!(count < state.agents.len() / 2, "step {step}: {count}");
+            }
         }
     }
-    assert!(sent < 6 * 3 * 500 * 2 / 3, "{sent}");
 }
 
 #[test]

@@ -33,6 +33,8 @@ fn status(Director { show, health, .. }: &mut Director) -> Status {
     show.player.collect();
     let (moment, mut view, rig) = (show.player.moment(), show.composer.view(), &show.composer.rig);
     let (before, now) = (&moment.before.snapshot, &moment.after.snapshot);
+    // An order is there a moment before it is on the screen.
+    let teams = if show.player.is_live() { &show.player.timeline.newest().snapshot.teams } else { &now.teams };
     let [start, end] = match &show.replay {
         Some((recording, _)) => [0.0, recording.duration()],
         None => [show.player.timeline.start() as f64, show.player.frontier()].map(|ticks| show.seconds(ticks)),
@@ -81,7 +83,7 @@ fn status(Director { show, health, .. }: &mut Director) -> Status {
             arc: show.installation.screen.arc,
         },
         viewpoints,
-        teams: show.scene.groups.iter().zip(&now.teams).map(team).collect(),
+        groups: show.scene.groups.iter().zip(teams).map(team).collect(),
         fires: now.fires.clone(),
         doors: now.doors.clone(),
         shifts: now.shifts.iter().map(Vec2::to_array).collect(),

@@ -11,7 +11,7 @@ use console::Refusal;
 use lock::{Event, codec};
 use net::{Order, Production};
 
-use super::checkpoint::{self, Checkpoint};
+use super::checkpoint::Keeper;
 use super::health::Health;
 use super::performance::Performance;
 use super::photograph::{Photographer, Size};
@@ -73,7 +73,7 @@ pub struct Director {
     staged: Option<(Production, Takeover, mpsc::Sender<()>)>,
     unsent: Option<Production>,
     tracking: Tracking,
-    checkpoints: Option<mpsc::SyncSender<Checkpoint>>,
+    checkpoints: Option<Keeper>,
     /// The picture that the command line asks for, before and after it is taken.
     picture: Option<PathBuf>,
     saving: Option<JoinHandle<Result<()>>>,
@@ -89,26 +89,12 @@ impl Director {
         mut first: Programme,
         workshop: Arc<Workshop>,
         errands: mpsc::Receiver<Errand>,
+        checkpoints: Option<Keeper>,
         options: ShowOptions,
         troupe: Option<Troupe>,
     ) -> Result<Self> {
         (first.composer.pattern, first.composer.stamp) = (options.pattern.pattern, options.stamp);
-        let (saved, checkpoints) = options.state.as_deref().map(checkpoint::open).unzip();
-        let mut paused = false;
-        if let Some(saved) = saved.flatten() {
-            let is_same = saved.scene_hash == first.scene_hash;
-            match if is_same {
-                first.piece.feed.restore(&saved.simulation)
-            } else {
-                Err("the scene has changed".to_owned())
-            } {
-                Ok(()) => {
-                    first.composer.rig.succeed(&saved.rig);
-                    paused = saved.paused;
-                }
-                Err(cause) => tracing::warn!("starting afresh, not from the checkpoint: {cause}"),
-            }
-        }
+        let (paused, speed) = checkpoints.as_ref().and_then(|keeper| keeper.pace).unwrap_or((false, 1.0));
         let mut health = Health::default();
         health.enrol(&first.production.roster);
         let mut show = Performance::new(
@@ -116,7 +102,7 @@ impl Director {
             options.record.as_deref().map(Recorder::create).transpose()?,
             checkpoints.is_some(),
         );
-        show.player.repeats = !options.once;
+        (show.player.repeats, show.player.speed) = (!options.once, speed);
         show.player.pause(paused || options.paused);
         Ok(Self {
             show,
@@ -252,10 +238,7 @@ impl net::Director for Director {
             let workshop = self.workshop.clone();
             std::thread::spawn(move || workshop.cue(position).inspect_err(|refusal| tracing::error!("{refusal}")));
         }
-        if let Some((simulation, checkpoints)) = show.player.saved.take().zip(self.checkpoints.as_ref()) {
-            let (paused, rig) = (show.player.is_paused(), show.composer.rig.clone());
-            let _ = checkpoints.try_send(Checkpoint { scene_hash: show.scene_hash, paused, rig, simulation });
-        }
+        self.checkpoints.iter().for_each(|keeper| keeper.keep(show));
         if self.frame.is_none() && self.reported.elapsed() > REMIND_EVERY && !self.health.missing().is_empty() {
             self.reported = Instant::now();
             tracing::info!("waiting for {}", self.health.missing().join(", "));

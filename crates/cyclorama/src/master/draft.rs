@@ -8,6 +8,7 @@ use console::status::Editing;
 use console::{Refusal, Result};
 use input::{Document, Fault, Folder};
 
+use super::scenes::VIEWPOINTS;
 use crate::sources::{Shelf, Source};
 
 /// Edits that can be taken back, and the bytes that they may hold.
@@ -121,13 +122,16 @@ impl Draft {
     /// Over its own file if that is as it was, or as a new one.
     pub fn save(&mut self, path: &Path) -> Result<()> {
         let name = path.file_name().unwrap_or_default().display();
+        if path.file_name().is_some_and(|name| name.eq_ignore_ascii_case(VIEWPOINTS)) {
+            return Err(Refusal::Conflict(format!("{name} is for the viewpoints; choose another name")));
+        }
         if self.is_at(path) && self.has_changed_on_disk() {
             return Err(Refusal::Conflict(format!(
                 "{name} has changed since it was read; save under a new name, or revert"
             )));
         }
         if !self.is_at(path) && path.symlink_metadata().is_ok() {
-            return Err(Refusal::Conflict(format!("there is a {name} already; choose another name")));
+            return Err(Refusal::Conflict(format!("{name} is there already; choose another name")));
         }
         let text = if self.has_crlf { self.text.replace('\n', "\r\n") } else { self.text.to_string() };
         let written = std::fs::create_dir_all(path.with_file_name(""))

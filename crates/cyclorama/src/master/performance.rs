@@ -172,7 +172,7 @@ impl Performance {
                     limits::SPEED.end()
                 )));
             }
-            Transport::Seek { position } => self.seek(position),
+            Transport::Seek { to } => self.seek(to),
             Transport::Live {} => self.seek(f64::MAX),
             Transport::Restart { .. } if self.replay.is_some() => self.seek(0.0),
             Transport::Restart { seed } => self.player.restart(seed),

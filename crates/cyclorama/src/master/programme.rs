@@ -85,6 +85,7 @@ pub struct Programme {
     pub scene_hash: lock::Hash,
 }
 
+#[derive(Clone)]
 pub struct Loader {
     pub room: Draft,
     pub bill: Bill,

@@ -161,7 +161,11 @@ impl Workshop {
                 loader.bill = Bill::open(&scenes.find(scene)?)?;
                 Ok(())
             })?,
-            Stagecraft::Undo {} => self.change(loader, Change::Edit, |loader| draft(loader)?.undo())?,
+            Stagecraft::Undo {} => self.change(loader, Change::Edit, |loader| {
+                draft(loader)?.undo()?;
+                // The file may have changed while edits hid it.
+                Ok(refresh(&SCENES, draft(loader)?)?)
+            })?,
             Stagecraft::Redo {} => self.change(loader, Change::Edit, |loader| draft(loader)?.redo())?,
             Stagecraft::Revert {} => self.change(loader, Change::Edit, |loader| {
                 *draft(loader)? = Draft::open(&SCENES, Path::new(&loader.bill.name()))?;
@@ -173,7 +177,7 @@ impl Workshop {
                 self.line.tell(move |director| director.show.steered_rig().look(pose));
             }
             Stagecraft::SaveViewpoint { name } => {
-                let pose = self.line.ask(|director| director.show.composer.rig.pose())?;
+                let pose = self.line.ask(|director| director.show.composer.rig.destination())?;
                 viewpoints::set(scenes, &loader.bill.name(), name, Some(pose))?;
             }
             Stagecraft::ForgetViewpoint { name } => {

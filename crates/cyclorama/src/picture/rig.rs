@@ -51,6 +51,11 @@ impl Rig {
         self.pose
     }
 
+    /// Where it is making for.
+    pub fn destination(&self) -> Pose {
+        self.wanted
+    }
+
     /// Makes for this place. The camera becomes free.
     pub fn look(&mut self, pose: Pose) {
         self.wanted = pose;

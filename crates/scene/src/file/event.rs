@@ -12,6 +12,7 @@ use crate::{Command, Setting, Target, limits};
 enum Verb {
     Send,
     Stop,
+    Go,
     Resume,
     Light,
     Set,
@@ -78,7 +79,7 @@ impl Event {
         document.within(&key.and("time"), self.time, 0.0..=limits::TIME)?;
         let takes: &[&str] = match self.command {
             Verb::Send => &["group", "goal"],
-            Verb::Stop | Verb::Resume => &["group"],
+            Verb::Stop | Verb::Go | Verb::Resume => &["group"],
             Verb::Light => &["fire"],
             Verb::Set => &["group", "key", "value"],
             Verb::Disable => &["agent"],
@@ -146,7 +147,7 @@ impl Event {
                 Command::Move { goal, position }
             }
             Verb::Stop => Command::Stop { group: group()? },
-            Verb::Resume => Command::Resume { group: group()? },
+            Verb::Go | Verb::Resume => Command::Resume { group: group()? },
             Verb::Light => {
                 let names = file.fire.iter().map(|fire| fire.name.as_str());
                 Command::Light { fire: find(names, &text(&self.fire), "fire", document, &key.and("fire"))? }
