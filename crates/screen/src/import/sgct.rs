@@ -167,7 +167,8 @@ impl Config<'_> {
             (found == self.path.with_file_name("").join(name), name.replace('\\', "/").to_lowercase());
         let real = found.canonicalize().unwrap_or_default();
         let clashes = |(path, other, was_exact): &&(_, String, bool)| {
-            *path == real && !(is_exact && *was_exact) && !other.ends_with(&plain) && !plain.ends_with(other)
+            let is_meant = (is_exact && *was_exact) || other.ends_with(&plain) || plain.ends_with(other);
+            *path == real && !is_meant
         };
         if let Some((_, other, _)) = self.found.iter().find(clashes) {
             let cause = format!("cannot find both `{name}` and `{other}`: there is only {}", found.display());
