@@ -11,10 +11,34 @@ use super::{Beside, Mesh, Part, Shading, Texture, Vertex, pack, pack_emission, p
 /// Larger faces are taken to be convex.
 const LARGEST_CONCAVE_FACE: usize = 10_000;
 
+fn options() -> tobj::LoadOptions {
+    tobj::LoadOptions { single_index: true, ignore_points: true, ignore_lines: true, ..Default::default() }
+}
+
+/// The parser's arithmetic overflows on an index that is huge, or that counts back past the first of its kind.
+fn check_indices(text: &str) -> Result<(), String> {
+    let (mut counts, mut dangling) = ([0_i64; 3], [None; 3]);
+    for (line, row) in (1..).zip(text.lines()) {
+        let mut words = row.split_whitespace();
+        let first = words.next();
+        if let Some(kind) = ["v", "vt", "vn"].iter().position(|&kind| first == Some(kind)) {
+            counts[kind] += 1;
+        } else if matches!(first, Some("f" | "l")) {
+            for (kind, index) in words.flat_map(|corner| (0..3).zip(corner.split('/'))) {
+                if index.parse().is_ok_and(|index: i64| !(-counts[kind]..=text.len() as i64).contains(&index)) {
+                    dangling[kind].get_or_insert((line, index));
+                }
+            }
+        }
+    }
+    // Indices of a kind that the file lacks altogether are never used.
+    let first = dangling.into_iter().zip(counts).filter_map(|(place, count)| place.filter(|_| count > 0)).min();
+    first.map_or(Ok(()), |(line, index)| Err(format!("line {line}: the index {index} names no vertex")))
+}
+
 pub(super) fn read(bytes: &[u8], beside: &mut Beside<'_>, warnings: &mut Vec<String>) -> Result<Mesh, String> {
     let text = tidy(bytes);
-    let options =
-        tobj::LoadOptions { single_index: true, ignore_points: true, ignore_lines: true, ..Default::default() };
+    check_indices(&text)?;
     let shared = RefCell::new((beside, warnings));
     let library = |path: &std::path::Path| {
         let (beside, warnings) = &mut *shared.borrow_mut();
@@ -27,7 +51,7 @@ pub(super) fn read(bytes: &[u8], beside: &mut Beside<'_>, warnings: &mut Vec<Str
             .unwrap_or_default())
     };
     let (models, materials) =
-        tobj::load_obj_buf(&mut text.as_bytes(), &options, library).map_err(|error| locate(&text, error))?;
+        tobj::load_obj_buf(&mut text.as_bytes(), &options(), library).map_err(|error| locate(&text, error))?;
     let (materials, (beside, warnings)) = (materials.unwrap_or_default(), shared.into_inner());
 
     let (mut mesh, mut textures, mut texels) = (Mesh::default(), HashMap::new(), 0);
@@ -100,8 +124,7 @@ fn triangulate(source: &tobj::Mesh, vertices: &[Vertex]) -> Vec<u32> {
 /// The parser names no line, so the first one that it refuses is found by halving.
 fn locate(text: &str, error: tobj::LoadError) -> String {
     let ends: Vec<_> = text.match_indices('\n').map(|(at, _)| at).chain([text.len()]).collect();
-    let sound = |&end: &usize| {
-        tobj::load_obj_buf(&mut &text.as_bytes()[..end], &Default::default(), |_| Ok(Default::default())).is_ok()
-    };
+    let sound =
+        |&end: &usize| tobj::load_obj_buf(&mut &text.as_bytes()[..end], &options(), |_| Ok(Default::default())).is_ok();
     format!("line {}: {error}", (ends.partition_point(sound) + 1).min(ends.len()))
 }

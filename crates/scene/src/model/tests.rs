@@ -75,6 +75,10 @@ fn concave_obj_faces_keep_their_area_and_a_fault_names_its_line() {
     let (mesh, _) = from_text("a.OBJ", &format!("\u{feff}{arrow}f 1 2 3 4")).unwrap();
     assert_eq!(mesh.triangles().map(|[a, b, c]| (b - a).cross(c - a).length() / 2.0).sum::<f32>(), 6.0);
     assert!(from_text("a.obj", &format!("{arrow}f 1 2 9\nf 1 2 3")).unwrap_err().contains("line 5"));
+    for corner in ["3/-11", "3//-2", "3//6148914691236517206"] {
+        let text = format!("{arrow}vt 0 0\nvn 0 1 0\nf 1 2 {corner}");
+        assert!(from_text("a.obj", &text).unwrap_err().contains("line 7: the index"), "{corner}");
+    }
     assert!(from_text("a.obj", &format!("{arrow}v 1 nan 2\nf 1 2 5")).unwrap_err().contains("finite"));
 }
 
