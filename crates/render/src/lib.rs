@@ -21,6 +21,7 @@ mod surface_art;
 #[cfg(test)]
 mod tests;
 mod text;
+mod things;
 mod views;
 
 pub use canvas::{Canvas, Sheet};

@@ -7,13 +7,14 @@ use scene::FrameState;
 
 use super::Stage;
 
-use crate::batch::{Batch, Thing};
+use crate::batch::Batch;
 use crate::effects::{self, Blaze};
 use crate::lens::{Frustum, Viewer};
 use crate::shadow::{SunView, to_sun};
 use crate::sprites::{SpriteVertex, Sprites};
 use crate::stock::Run;
 use crate::surface_art::{self, Wall};
+use crate::things::{Thing, Things};
 use crate::views::{ViewValues, inset_camera};
 
 /// The sky at the horizon, which haze fades into.
@@ -66,7 +67,7 @@ struct Planner<'a> {
     stage: &'a Stage,
     state: &'a FrameState,
     wall: Wall<'a>,
-    things: Vec<Thing>,
+    things: Things<'a>,
     blazes: Vec<Blaze>,
     light: ViewValues,
     plan: Plan,
@@ -139,9 +140,9 @@ impl Plan {
             (*slot, light.fire_count) = (fire, light.fire_count + 1);
         }
 
-        let things = if state.pattern.is_some() { Vec::new() } else { Thing::all(scene, &stage.set.scenery, state) };
+        let things = Things::new(scene, &stage.set.scenery, state);
         let mut planner = Planner { stage, state, wall, things, blazes, light, plan: Self::default() };
-        if scene.light.shadows && !planner.things.is_empty() {
+        if scene.light.shadows && !planner.things.all.is_empty() {
             planner.cast(&viewer, &cameras);
         }
         cameras.iter().for_each(|camera| planner.shoot(camera));
@@ -156,8 +157,8 @@ impl Planner<'_> {
 
         (self.light.shadow_from_world, self.light.shadow) =
             (shadow_from_world, Vec4::new(texel, 1.0 / shadow.current.width() as f32, 0.0, 0.0));
-        let (models, map) = (&scenery.models, Frustum::new(Vec3::ZERO, shadow_from_world));
-        let casts = |thing: &Thing| models[thing.model].casts_shadow && map.touches(&[thing.centre], thing.radius);
+        let map = Frustum::new(Vec3::ZERO, shadow_from_world);
+        let casts = |thing: &Thing| thing.casts_shadow && map.touches(&[thing.centre], thing.radius);
         let fixed = |thing: &Thing| (!thing.moves && casts(thing)).then_some(texel);
         let moving = |thing: &Thing| {
             // Its shadow lies between it and the lowest ground.
@@ -174,8 +175,8 @@ impl Planner<'_> {
         self.plan.casting = Some(Casting {
             region,
             values: self.light,
-            fixed: (shadow.drawn_for != Some(region)).then(|| self.plan.batch.add(models, &self.things, fixed)),
-            moving: self.plan.batch.add(models, &self.things, moving),
+            fixed: (shadow.drawn_for != Some(region)).then(|| self.plan.batch.add(&self.things, fixed)),
+            moving: self.plan.batch.add(&self.things, moving),
         });
     }
 
@@ -185,10 +186,7 @@ impl Planner<'_> {
         let in_view = |thing: &Thing| {
             frustum.touches(&[thing.centre], thing.radius) && !(is_map && thing.centre.y > viewer.eye.y)
         };
-        let runs = self
-            .plan
-            .batch
-            .add(&stage.set.scenery.models, &self.things, |thing| thing.grain_for(&viewer).filter(|_| in_view(thing)));
+        let runs = self.plan.batch.add(&self.things, |thing| thing.grain_for(&viewer).filter(|_| in_view(thing)));
         let mut ground = stage.set.scene.background.map_or(PAPER, scene::Color::light);
         let (mut start, mut ranges) = (self.plan.sprites.len() as u32, Vec::new());
         let mut sprites =
