@@ -124,6 +124,6 @@ pub fn areas() {
         )
     };
     site.write("scene.toml", format!("format = 1\nworld.mesh = 'world.obj'\n{}{}", team("a", 2, 90), team("b", 63, 5)));
-    let tick = crate::tick_ms(&site, "scene.toml");
+    let tick = crate::behaviours::tick_ms(&site, "scene.toml");
     println!("  1,000 navigators: {tick:.1} ms a tick of 50 ms on one core, {:.1} times real time", 50.0 / tick);
 }

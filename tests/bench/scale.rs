@@ -49,7 +49,7 @@ fn best(rate: impl Fn() -> f64) -> f64 {
 pub fn peers() {
     let mut site = Site::new();
     site.environment.push(("OMP_NUM_THREADS", "1".to_owned()));
-    site.write("crowd.py", include_str!("peer/crowd.py"));
+    site.write("crowd.py", include_str!("../peer/crowd.py"));
     for (what, behaviour, density) in [
         ("robots", "robot", 0.25),
         ("pedestrians in the open", "pedestrian", 0.25),
