@@ -140,9 +140,10 @@ fn storeys(floors: u8, rgb: u32) -> Mesh {
     for floor in 0..=floors {
         s.block(vec3(0.0, 4.2 + 3.2 * f32::from(floor), 0.0), vec3(23.8, 1.4, 23.8));
     }
-    for along in (0..7).map(|pier| 3.8 * (pier as f32 - 3.0)) {
-        s.block(vec3(along, top / 2.0, 0.0), vec3(1.2, top, 24.0));
-        s.block(vec3(0.0, top / 2.0, along), vec3(24.02, top, 1.18));
+    for along in (0..6).map(|pier| 3.8 * (pier as f32 - 3.0)) {
+        for [x, z] in [[along, 11.4], [11.4, -along], [-along, -11.4], [-11.4, along]] {
+            s.block(vec3(x, top / 2.0, z), vec3(1.2, top, 1.2));
+        }
     }
     s.paint(matte(0x6c7075))
         .block(vec3(0.0, top + 0.5, 0.0), vec3(22.6, 0.2, 22.6))

@@ -104,6 +104,19 @@ fn each_level_slides_into_the_next_and_the_last_has_a_few_triangles() {
     }
 }
 
+#[test]
+fn a_buildings_windows_lie_open_between_its_piers_at_any_distance() {
+    for (name, make) in outdoors::ALL.iter().filter(|(name, _)| matches!(*name, "tower" | "townhouse")) {
+        let mesh = make();
+        let front = |point: glam::Vec2| {
+            let covers = |corners: &[Vec3; 3]| crate::polygon::contains(&corners.map(Vec3::truncate), point);
+            mesh.triangles().filter(covers).map(|corners| corners[0].z).fold(0.0, f32::max)
+        };
+        assert!(front([1.9, 5.8].into()) < front([3.8, 5.8].into()) - 0.2, "{name}");
+        assert_eq!(Model::with_levels(&mesh).levels.len(), 1, "{name}");
+    }
+}
+
 fn folder(path: PathBuf) -> Option<PathBuf> {
     if !path.is_dir() {
         eprintln!("skipped: {} is absent", path.display());
