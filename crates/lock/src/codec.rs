@@ -1,5 +1,7 @@
 //! The one place that knows bincode. Decoding never allocates more than the limit, whatever the bytes claim.
 
+use std::io::{self, Write};
+
 use bincode::config;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -13,6 +15,13 @@ pub struct Malformed(String);
 
 pub fn encode(value: &impl Serialize) -> Vec<u8> {
     bincode::serde::encode_to_vec(value, config::standard()).expect("plain data encodes into memory")
+}
+
+/// The same bytes, without holding them all.
+pub fn write(value: &impl Serialize, sink: impl Write) -> io::Result<()> {
+    let mut buffered = io::BufWriter::new(sink);
+    bincode::serde::encode_into_std_write(value, &mut buffered, config::standard()).map_err(io::Error::other)?;
+    buffered.flush()
 }
 
 pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Malformed> {
@@ -36,6 +45,13 @@ mod tests {
         assert!(decode::<String>(&claim).is_err());
         assert!(decode::<bytes::Bytes>(&claim).is_err());
         assert!(decode::<Vec<u64>>(&claim).is_err());
+    }
+
+    #[test]
+    fn writing_gives_the_whole_encoding() {
+        let (value, mut written) = (Vec::from_iter(0..10_001_u32), Vec::new());
+        write(&value, &mut written).unwrap();
+        assert_eq!(written, encode(&value));
     }
 
     #[test]

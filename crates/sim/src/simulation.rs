@@ -326,6 +326,8 @@ impl Simulation {
 
     /// Equal for equal states, on any machine.
     pub fn hash(&self) -> String {
-        blake3::hash(&self.save()).to_hex()[..32].to_owned()
+        let mut hasher = blake3::Hasher::new();
+        codec::write(&self.state, &mut hasher).expect("a hasher takes any bytes");
+        hasher.finalize().to_hex()[..32].to_owned()
     }
 }
