@@ -108,6 +108,7 @@ fn bench_tells_what_holds_the_refresh_rate() {
             (&report["holds"], &rows[rows.len() - 1]["agents"]),
             (held.map_or(&Value::Null, |row| &row["agents"]), &json!(5))
         );
+        assert_eq!((&rows[0]["agents"], &rows[0]["bytes_per_agent"]), (&json!(0), &Value::Null));
     }
     assert_eq!(site.start("bench --scene scenes/store.toml --agents 6").end(), Some(2));
 }

@@ -58,7 +58,7 @@ struct Row {
     gpu_ms: Option<f64>,
     /// Sorting and packing them for all nodes.
     master_ms: f64,
-    bytes_per_agent: f64,
+    bytes_per_agent: Option<f64>,
     /// To all nodes, at the refresh rate.
     mbit_per_s: f64,
 }
@@ -93,8 +93,8 @@ impl Rig {
         }
         let bytes: usize = packs.iter().map(Vec::len).sum();
         let mbit_per_s = (bytes + shared * packs.len()) as f64 * 8e-6 * self.refresh;
-        let mut row =
-            Row { agents, master_ms, bytes_per_agent: bytes as f64 / sent.max(1) as f64, mbit_per_s, ..Row::default() };
+        let bytes_per_agent = (sent > 0).then(|| bytes as f64 / sent as f64);
+        let mut row = Row { agents, master_ms, bytes_per_agent, mbit_per_s, ..Row::default() };
         for (node, stage, sheets) in &mut self.stages {
             let (sheets, mut times) = (Vec::from_iter(sheets.iter().map(Some)), Vec::new());
             for frame in 0..=self.frames {
@@ -170,7 +170,7 @@ pub fn run(options: &Options) -> Result<()> {
             Some(row.cpu_ms),
             row.gpu_ms,
             Some(row.master_ms),
-            Some(row.bytes_per_agent),
+            row.bytes_per_agent,
             Some(row.mbit_per_s),
         ];
         [row.agents.to_string()]
@@ -179,6 +179,7 @@ pub fn run(options: &Options) -> Result<()> {
             .collect()
     };
     let verdict = match holds {
+        None if rows[0].agents == 0 => "not even the scene without agents is".to_owned(),
         None => format!("not even {} agents are", rows[0].agents),
         Some(count) if count == all => format!("all {all} agents are"),
         Some(count) => format!("{count} agents are"),
