@@ -43,6 +43,6 @@ pub(crate) fn text(status: &Status) -> String {
     }
     let arrived =
         status.groups.iter().map(|team| (format!("{{group=\"{}\"}}", label(&team.name)), team.arrived.into()));
-    family("team_arrived", "Agents at their last goal.", arrived.collect());
+    family("group_arrived", "Agents at their last goal.", arrived.collect());
     lines.concat()
 }
